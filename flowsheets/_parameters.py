@@ -2,13 +2,25 @@
 
 from flowsheet.core import Parameter, fuel, number, whole
 
-FUEL = fuel("The fuel", "wood_chips")
-MOISTURE = number("share", "Moisture as delivered, wet basis; none keeps the fuel's", None, bounds=(0, 0.8))
+FUEL = fuel("The fuel", "wood_chips", overrides="feed.fuel")
+MOISTURE = number(
+    "share", "Moisture as delivered, wet basis; none keeps the fuel's", None, bounds=(0, 0.8), overrides="feed.moisture"
+)
 
-PYROLYSIS_SITES = whole("Identical pyrolysis sites, each in its own sector of the supply area", 1)
-GENERATOR_SITES = whole("Identical generator sites, which share the net power", 4)
-DISTANCE = number("m", "By road, from the centre of the supply area to each generator", "50 km", bounds=(0, 2e7))
-GENERATOR_HOURS = number("h", "Hours a year that the generators run; none is base load", None, bounds=(1, 8760))
+PYROLYSIS_SITES = whole(
+    "Identical pyrolysis sites, each in its own sector of the supply area", 1, overrides="works.copies"
+)
+GENERATOR_SITES = whole("Identical generator sites, which share the net power", 4, overrides="station.copies")
+DISTANCE = number(
+    "m",
+    "By road, from the centre of the supply area to each generator",
+    "50 km",
+    bounds=(0, 2e7),
+    overrides="haulage.distance",
+)
+GENERATOR_HOURS = number(
+    "h", "Hours a year that the generators run; none is base load", None, bounds=(1, 8760), overrides="station.hours"
+)
 
 
 def net_power(default: str) -> Parameter[float]:

@@ -30,13 +30,42 @@ _TERMS = Economics(
 @builder(
     fuel=_parameters.FUEL,
     moisture=_parameters.MOISTURE,
-    flow=number(("kg/s", "kg_dry/s", "W"), "Fuel as wet mass, dry mass or LHV input", "2.5 odt/h", bounds=(1e-6, 1e10)),
+    flow=number(
+        ("kg/s", "kg_dry/s", "W"),
+        "Fuel as wet mass, dry mass or LHV input",
+        "2.5 odt/h",
+        bounds=(1e-6, 1e10),
+        overrides="feed.flow",
+    ),
     model=gasifier_choice("The gasifier; a unit keeps its own settings", "stagewise"),
-    agent=composition("Gasifying agent, at 25 degC; any H2O in it is added as saturated steam", "air"),
-    pressure=number("Pa", "At which fuel and agent arrive", "1 atm", bounds=(5e4, 1e7), usual=(9e4, 5e6)),
-    heat_loss=number("share", "Of the gasifier, over the fuel's HHV; none is 5 %, or as fitted", None, bounds=(0, 0.5)),
-    temperature=number("K", f"Of the gasifier; none is {_USUAL_T}, or what the equivalence ratio gives", None),
-    equivalence_ratio=number("", "Oxygen fed over that needed to burn all the fuel", None, bounds=(0, 1)),
+    agent=composition(
+        "Gasifying agent, at 25 degC; any H2O in it is added as saturated steam", "air", overrides="agent.composition"
+    ),
+    pressure=number(
+        "Pa",
+        "At which fuel and agent arrive",
+        "1 atm",
+        bounds=(5e4, 1e7),
+        usual=(9e4, 5e6),
+        overrides=("feed.P", "agent.P"),
+    ),
+    heat_loss=number(
+        "share",
+        "Of the gasifier, over the fuel's HHV; none is 5 %, or as fitted",
+        None,
+        bounds=(0, 0.5),
+        overrides="gasifier.loss",
+    ),
+    temperature=number(
+        "K", f"Of the gasifier; none is {_USUAL_T}, or what the equivalence ratio gives", None, overrides="gasifier.T"
+    ),
+    equivalence_ratio=number(
+        "",
+        "Oxygen fed over that needed to burn all the fuel",
+        None,
+        bounds=(0, 1),
+        overrides="gasifier.equivalence_ratio",
+    ),
 )
 def build(
     fuel: Fuel,

@@ -36,7 +36,9 @@ __all__ = ["build"]
     net_power=_parameters.net_power("10 MW"),
     fuel=_parameters.FUEL,
     moisture=_parameters.MOISTURE,
-    pressure=number("Pa", "Pressure in the gasifier", "25 bar", bounds=(2e5, 60e5)),
+    pressure=number(
+        "Pa", "Pressure in the gasifier", "25 bar", bounds=(2e5, 60e5), overrides=("feeder.P", "seal_compressor.P")
+    ),
     gasifier=gasifier_choice("The gasifier", "zoned"),
 )
 def build(net_power: float, fuel: Fuel, moisture: float | None, pressure: float, gasifier: str | Gasifier) -> Flowsheet:

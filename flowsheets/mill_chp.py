@@ -48,14 +48,18 @@ _RETURNED_WATER = ("mill_steam_9", "mill_steam_4", "make_up")
         None,
         bounds=(1e5, 1e9),
     ),
-    fuel=fuel("The fuel", Fuel.named("pine").with_moisture("33.3 %")),
+    fuel=fuel("The fuel", Fuel.named("pine").with_moisture("33.3 %"), overrides="feed.fuel"),
     moisture=_parameters.MOISTURE,
-    thermal_oil=number("W", "The mill's demand for oil at 280 degC", "2560 kW"),
-    steam_4_bar=number("W", "Its demand for low-pressure steam", "3510 kW"),
-    steam_9_bar=number("W", "Its demand for high-pressure steam", "1935 kW"),
-    hot_gas=number("W", "Its demand for gas at 380 degC, cooled to 60 degC", "7160 kW"),
-    mill_power=number("W", "Its demand for electricity, which earns a premium", "4790 kW"),
-    wood_supply=supply_steps("Dry tonnes a year from each source, with its price; none is the thesis's curve"),
+    thermal_oil=number("W", "The mill's demand for oil at 280 degC", "2560 kW", overrides="mill_oil.duty"),
+    steam_4_bar=number("W", "Its demand for low-pressure steam", "3510 kW", overrides="mill_steam_4.duty"),
+    steam_9_bar=number("W", "Its demand for high-pressure steam", "1935 kW", overrides="mill_steam_9.duty"),
+    hot_gas=number("W", "Its demand for gas at 380 degC, cooled to 60 degC", "7160 kW", overrides="mill_gas.duty"),
+    mill_power=number(
+        "W", "Its demand for electricity, which earns a premium", "4790 kW", overrides="own_use_credit.demand"
+    ),
+    wood_supply=supply_steps(
+        "Dry tonnes a year from each source, with its price; none is the thesis's curve", overrides="wood_cost.supply"
+    ),
     standby_boiler=flag("Whether the boiler is sized for all the mill's heat, not just for what the duct lacks"),
 )
 def build(

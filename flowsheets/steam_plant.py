@@ -32,8 +32,10 @@ __all__ = ["build"]
     net_power=_parameters.net_power("5 MW"),
     fuel=_parameters.FUEL,
     moisture=_parameters.MOISTURE,
-    heat_export=number("W", "Heat sold as pass-out steam, whose condensate returns", "0 MW"),
-    export_pressure=number("Pa", "Pressure of the exported steam", "4 bar"),
+    heat_export=number("W", "Heat sold as pass-out steam, whose condensate returns", "0 MW", overrides="customer.duty"),
+    export_pressure=number(
+        "Pa", "Pressure of the exported steam", "4 bar", overrides=("cycle.process_P", "customer.P")
+    ),
 )
 def build(
     net_power: float, fuel: Fuel, moisture: float | None, heat_export: float, export_pressure: float

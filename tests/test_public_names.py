@@ -97,7 +97,10 @@ def test_only_public_packages_list_their_names():
 
 
 if __name__ == "__main__":
-    lines = {}
-    for owner, *part in sorted(name.split() for name in pinned() | present()):
-        lines.setdefault(owner, [owner]).extend(part)
-    PINNED.write_text("".join(f"{' '.join(line)}\n" for line in lines.values()), encoding="utf-8")
+    # Promised lines stay as they are, so a diff of the file shows only additions.
+    added = {}
+    for owner, *part in sorted(name.split() for name in present() - pinned()):
+        added.setdefault(owner, [owner]).extend(part)
+    lines = [*PINNED.read_text(encoding="utf-8").splitlines(), *map(" ".join, added.values())]
+    lines.sort(key=lambda line: line.split()[0])
+    PINNED.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")

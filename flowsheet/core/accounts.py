@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from flowsheet.core.parameters import Parameter, choice, number, whole
+from flowsheet.core.parameters import Parameter, Paths, choice, number, whole
 from flowsheet.core.ports import Figure
 from flowsheet.core.unit import Equipment
 from flowsheet.economics.cash_flow import Finance
@@ -81,7 +81,9 @@ def amount_in(value: object, measure: str, year: int) -> float:
     return read_money(value, [measure[4:]], f"0 {measure}").money(year).to(measure[:3], year).amount
 
 
-def price(per: str | tuple[str, ...], meaning: str, default: str, *, signed: bool = False) -> Parameter[Price]:
+def price(
+    per: str | tuple[str, ...], meaning: str, default: str, *, signed: bool = False, overrides: Paths = ()
+) -> Parameter[Price]:
     """Declare a price, given as in "40 EUR2000/odt". It is held per the first unit of `per` that fits."""
     units = (per,) if isinstance(per, str) else per
 
@@ -94,7 +96,13 @@ def price(per: str | tuple[str, ...], meaning: str, default: str, *, signed: boo
     accepts = f"money per {' or '.join(units)}{', of either sign' * signed}"
     bounds = (-math.inf if signed else 0.0, math.inf)
     return Parameter(
-        read, meaning, default, accepts=accepts, measures=tuple(f"money/{unit}" for unit in units), bounds=bounds
+        read,
+        meaning,
+        default,
+        accepts=accepts,
+        measures=tuple(f"money/{unit}" for unit in units),
+        bounds=bounds,
+        overrides=overrides,
     )
 
 

@@ -16,6 +16,7 @@ from flowsheet.thermo.species import DRY_AIR, GASES, LOWEST_PRESSURE, T_MAX, T_M
 
 T = TypeVar("T")
 Range = tuple[float, float]
+Paths = str | tuple[str, ...]
 
 
 class _Missing(Enum):
@@ -31,6 +32,9 @@ class Parameter(Generic[T]):
     """One input of a unit or plant: what it means, how it is read and checked, and its default.
 
     On a unit it accepts text or a quantity, and reads back as a float in its measure.
+
+    `overrides` is for a parameter of a plant's `build`. It gives the dotted paths to which `build` passes the value, so
+    that setting the parameter replaces any earlier setting of those paths.
     """
 
     def __init__(
@@ -43,9 +47,11 @@ class Parameter(Generic[T]):
         measures: tuple[str, ...] = (),
         bounds: Range = (-math.inf, math.inf),
         usual: Range | None = None,
+        overrides: Paths = (),
     ) -> None:
         self._read, self.meaning, self.accepts = read, meaning, accepts
         self.measures, self.bounds, self.usual = measures, bounds, usual
+        self.overrides = (overrides,) if isinstance(overrides, str) else tuple(overrides)
         self.required, self.optional, self.given_default = default is REQUIRED, default is None, default
         self.default = None if self.required or self.optional else read(default)
 
@@ -136,6 +142,7 @@ def number(
     *,
     bounds: Range | None = ...,
     usual: Range | None = ...,
+    overrides: Paths = ...,
 ) -> Parameter[float | None]: ...
 @overload
 def number(
@@ -145,6 +152,7 @@ def number(
     *,
     bounds: Range | None = ...,
     usual: Range | None = ...,
+    overrides: Paths = ...,
 ) -> Parameter[float]: ...
 def number(
     measure: str | tuple[str, ...],
@@ -153,6 +161,7 @@ def number(
     *,
     bounds: Range | None = None,
     usual: Range | None = None,
+    overrides: Paths = (),
 ) -> Parameter[Any]:
     """Declare a quantity that reads back as a float in `measure`. A default of None makes it optional.
 
@@ -170,6 +179,7 @@ def number(
         measures=measures,
         bounds=limits,
         usual=usual,
+        overrides=overrides,
     )
 
 
@@ -179,10 +189,12 @@ def measure_of(value: float) -> str:
 
 
 @overload
-def whole(meaning: str, default: None, *, least: int = ...) -> Parameter[int | None]: ...
+def whole(meaning: str, default: None, *, least: int = ..., overrides: Paths = ...) -> Parameter[int | None]: ...
 @overload
-def whole(meaning: str, default: int | _Missing = ..., *, least: int = ...) -> Parameter[int]: ...
-def whole(meaning: str, default: object = REQUIRED, *, least: int = 1) -> Parameter[Any]:
+def whole(
+    meaning: str, default: int | _Missing = ..., *, least: int = ..., overrides: Paths = ...
+) -> Parameter[int]: ...
+def whole(meaning: str, default: object = REQUIRED, *, least: int = 1, overrides: Paths = ()) -> Parameter[Any]:
     """Declare a whole number. The solver never varies one."""
 
     def read(value: object) -> int:
@@ -191,10 +203,12 @@ def whole(meaning: str, default: object = REQUIRED, *, least: int = 1) -> Parame
             raise InputError(f"{shown(value)} cannot be used; give a whole number, {least} or more")
         return int(count)
 
-    return Parameter(read, meaning, default, accepts=f"whole number, {least} or more")
+    return Parameter(read, meaning, default, accepts=f"whole number, {least} or more", overrides=overrides)
 
 
-def choice(options: Collection[str], meaning: str, default: str | _Missing = REQUIRED) -> Parameter[str]:
+def choice(
+    options: Collection[str], meaning: str, default: str | _Missing = REQUIRED, *, overrides: Paths = ()
+) -> Parameter[str]:
     """Declare one of a few names."""
 
     def read(value: object) -> str:
@@ -202,7 +216,7 @@ def choice(options: Collection[str], meaning: str, default: str | _Missing = REQ
             raise unknown_name("option", value, options)
         return value
 
-    return Parameter(read, meaning, default, accepts=", ".join(options))
+    return Parameter(read, meaning, default, accepts=", ".join(options), overrides=overrides)
 
 
 def read_flag(value: object) -> bool:
@@ -213,9 +227,9 @@ def read_flag(value: object) -> bool:
     return word in ("true", "yes")
 
 
-def flag(meaning: str, default: bool = False) -> Parameter[bool]:
+def flag(meaning: str, default: bool = False, *, overrides: Paths = ()) -> Parameter[bool]:
     """Declare a switch."""
-    return Parameter(read_flag, meaning, default, accepts="true, false")
+    return Parameter(read_flag, meaning, default, accepts="true, false", overrides=overrides)
 
 
 class Shares(Mapping[str, float]):
@@ -264,7 +278,7 @@ _NAMED_GASES = MappingProxyType(
 )
 
 
-def composition(meaning: str, default: object = REQUIRED) -> Parameter[Mapping[str, float]]:
+def composition(meaning: str, default: object = REQUIRED, *, overrides: Paths = ()) -> Parameter[Mapping[str, float]]:
     """Declare a gas, by name or by mole fractions (or percentages) that add up to within 1 % of the whole."""
 
     def read(value: object) -> Mapping[str, float]:
@@ -278,7 +292,9 @@ def composition(meaning: str, default: object = REQUIRED) -> Parameter[Mapping[s
             raise InputError(f"the mole fractions add up to {total:.4g}; make them add up to 1, or to 100")
         return Shares({name: share / total for name, share in shares.items()})
 
-    return Parameter(read, meaning, default, accepts=f"mole fractions, or {', '.join(_NAMED_GASES)}")
+    return Parameter(
+        read, meaning, default, accepts=f"mole fractions, or {', '.join(_NAMED_GASES)}", overrides=overrides
+    )
 
 
 def share_by_name(names: Collection[str], meaning: str) -> Parameter[float | Mapping[str, float] | None]:
@@ -294,7 +310,7 @@ def share_by_name(names: Collection[str], meaning: str) -> Parameter[float | Map
     )
 
 
-def fuel(meaning: str, default: object = REQUIRED) -> Parameter[Fuel]:
+def fuel(meaning: str, default: object = REQUIRED, *, overrides: Paths = ()) -> Parameter[Fuel]:
     """Declare a fuel: a `Fuel`, the name of one in the library, or FILE[#NAME][@BASIS]."""
 
     def read(value: object) -> Fuel:
@@ -308,4 +324,6 @@ def fuel(meaning: str, default: object = REQUIRED) -> Parameter[Fuel]:
 
         return fuel_from(text) if names_a_file(text := os.fspath(value)) else Fuel.named(text)
 
-    return Parameter(read, meaning, default, accepts=f"a Fuel, FILE#NAME, or {', '.join(Fuel.names())}")
+    return Parameter(
+        read, meaning, default, accepts=f"a Fuel, FILE#NAME, or {', '.join(Fuel.names())}", overrides=overrides
+    )

@@ -40,7 +40,8 @@ class Builder:
             raise InputError(f"{self._name} takes its parameters by name: {', '.join(self.parameters)}.")
         values = with_defaults(self.parameters, given, self._name)
         taken = {
-            name: Argument(_kept(values[name]), name in given, one.meaning) for name, one in self.parameters.items()
+            name: Argument(_kept(values[name]), name in given, one.meaning, one.overrides)
+            for name, one in self.parameters.items()
         }
         flowsheet = self._function(**values)
         if not isinstance(flowsheet, Flowsheet):

@@ -59,6 +59,7 @@ class Flowsheet:
         self._origin: Origin | None = None
         self._edits: list[_Edit] = []
         self._settings: dict[str, object] = {}
+        self._hidden: dict[str, str] = {}
         self._start = WarmStart()
 
     def _record(self, method: str, *arguments: object, **keywords: object) -> None:
@@ -140,8 +141,8 @@ class Flowsheet:
     def set(self, path: str | Mapping[str, object], value: object = _NOT_GIVEN) -> None:
         """Change `unit.parameter`, a `build` parameter or a specification's target; or several, given as a mapping.
 
-        Changing a `build` parameter rebuilds the plant and keeps all other changes. The next solve starts from the
-        last solution.
+        Changing a `build` parameter rebuilds the plant and keeps all other changes, except earlier settings of the
+        paths that the parameter `overrides`. The next solve starts from the last solution.
         """
         if not isinstance(path, Mapping if value is _NOT_GIVEN else str):
             raise InputError("set takes a path and a value, or one mapping from paths to values.")
@@ -158,10 +159,11 @@ class Flowsheet:
         assert self._origin is not None
         rebuilt = self._origin.builder(**{**self._origin.arguments, **arguments})
         targets = [name for name in arguments if name in rebuilt._assembly.specifications]
+        overridden = {path for name in arguments for path in self._origin.parameters[name].overrides}
+        hidden = self._hidden | self._undeclared_overrides(rebuilt, arguments)
         for method, given, keywords in self._edits:
             if method == "set":
-                # `moisture` outranks an earlier `feed.moisture`, the setting that it is passed on to.
-                given = ({path: value for path, value in given[0].items() if not rebuilt._passes_on(path, arguments)},)
+                given = ({path: value for path, value in given[0].items() if path not in overridden},)
             getattr(rebuilt, method)(*given, **keywords)
         for name in targets:
             if name not in rebuilt._assembly.specifications:
@@ -175,20 +177,20 @@ class Flowsheet:
                 if name in respecified & rebuilt._assembly.specifications.keys()
             }
         )
-        rebuilt.name, rebuilt._start = self.name, self._start
+        rebuilt.name, rebuilt._start, rebuilt._hidden = self.name, self._start, hidden
         return rebuilt
 
-    def _passes_on(self, path: str, arguments: Mapping[str, object]) -> bool:
-        """Say whether the builder gave the parameter at a path the value of one of these arguments, unchanged."""
-        owner, _, name = path.partition(".")
-        unit = self._assembly.units.get(owner)
-        if unit is None or name not in unit.parameters:
-            return False
-        for value in arguments.values():
-            with suppress(InputError):
-                if value is not None and unit.parameters[name].read(value, owner, name) == getattr(unit, name):
-                    return any(name in argument or argument in name for argument in arguments)
-        return False
+    def _undeclared_overrides(self, fresh: "Flowsheet", arguments: Mapping[str, object]) -> dict[str, str]:
+        """Find the settings that hide a new argument, because `build` passes it to their path without declaring so."""
+        assert self._origin is not None
+        hidden = {}
+        for path in self._settings:
+            for name, value in arguments.items():
+                if _holds(fresh, path, value) and not _holds(
+                    self._origin.builder(**self._origin.arguments), path, value
+                ):
+                    hidden[path] = name
+        return hidden
 
     def _apply(self, changes: Mapping[str, object]) -> None:
         if not changes:
@@ -213,6 +215,7 @@ class Flowsheet:
             else:
                 self._overrides[owner] = {**self._overrides.get(owner, {}), **values}
         self._settings.update(changes)
+        self._hidden = {path: name for path, name in self._hidden.items() if path not in changes}
         if self._edits and self._edits[-1].method == "set":
             changes = {**self._edits.pop().arguments[0], **changes}
         self._record("set", changes)
@@ -223,6 +226,7 @@ class Flowsheet:
         copy._assembly, copy._origin, copy._start = self._assembly.copy(), self._origin, self._start
         copy._overrides, copy._headlines = dict(self._overrides), dict(self._headlines)
         copy._edits, copy._settings = list(self._edits), dict(self._settings)
+        copy._hidden = self._hidden
         return copy
 
     __copy__ = copy
@@ -236,7 +240,13 @@ class Flowsheet:
             for one in solution.snapshot.network.specifications
             if one.vary in self._settings
         )
-        warnings = solution.warnings + overruled + (appraisal.warnings if appraisal else ())
+        hidden = tuple(
+            f"{path} keeps the value that was set for it, so the new value of {name} does not reach it. Set {path} "
+            f"instead, or declare {name} with overrides={path!r}."
+            for path, name in self._hidden.items()
+            if path in self._settings
+        )
+        warnings = solution.warnings + overruled + hidden + (appraisal.warnings if appraisal else ())
         arguments = self._origin.parameters if self._origin else {}
         return Result(self.name, replace(solution, warnings=warnings), appraisal, arguments)
 
@@ -267,6 +277,16 @@ class Flowsheet:
 def _resolves(network: Network, path: str) -> bool:
     try:
         return resolve(network, path).scalar
+    except InputError:
+        return False
+
+
+def _holds(flowsheet: Flowsheet, path: str, value: object) -> bool:
+    """Return whether the parameter at `path` exists and has this value."""
+    network = network_of(flowsheet)
+    try:
+        owner, name, declared = network.parameter(path)
+        return bool(declared.read(value, owner, name) == getattr(network.equipment(owner), name))
     except InputError:
         return False
 

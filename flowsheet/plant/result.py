@@ -80,6 +80,7 @@ class Argument(NamedTuple):
     value: object
     given: bool
     meaning: str
+    overrides: tuple[str, ...]
 
 
 class Result:

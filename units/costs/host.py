@@ -8,6 +8,7 @@ import numpy as np
 from flowsheet.core import CostItem, Energy, Parameter, Price, Running, Stream, price, size, stream
 from flowsheet.core.accounts import Economics, read_money
 from flowsheet.core.costing import Charge, step
+from flowsheet.core.parameters import Paths
 from flowsheet.errors import InputError
 from flowsheet.quantities import parse, shown, significant
 from units.costs._modules import dry_lhv
@@ -34,9 +35,15 @@ def _read_steps(value: Any) -> Steps:
     return steps
 
 
-def supply_steps(meaning: str) -> Parameter[Any]:
+def supply_steps(meaning: str, *, overrides: Paths = ()) -> Parameter[Any]:
     """Declare an optional list of the dry tonnes that each source can supply in a year, each with its price."""
-    return Parameter(_read_steps, meaning, None, accepts=f"pairs of amount and price, or text such as {_EXAMPLE!r}")
+    return Parameter(
+        _read_steps,
+        meaning,
+        None,
+        accepts=f"pairs of amount and price, or text such as {_EXAMPLE!r}",
+        overrides=overrides,
+    )
 
 
 class FeedSupplyCost(CostItem):
