@@ -12,13 +12,13 @@ if TYPE_CHECKING:
     from flowsheet import thermo as thermo
     from flowsheet.core.accounts import Economics, Site
     from flowsheet.economics.money import Money
+    from flowsheet.io.fuels.reader import read_fuels
     from flowsheet.plant.builder import builder
     from flowsheet.plant.flowsheet import Flowsheet
     from flowsheet.plant.result import Result
     from flowsheet.quantities import quantity
     from flowsheet.runs.reader import read_runs
     from flowsheet.thermo.fuel import Fuel
-    from flowsheet.thermo.fuel_files.reader import read_fuels
 
 __all__ = [
     "BalanceError",
@@ -48,7 +48,7 @@ _HOMES = {
     "Result": "plant.result",
     "builder": "plant.builder",
     "quantity": "quantities",
-    "read_fuels": "thermo.fuel_files.reader",
+    "read_fuels": "io.fuels.reader",
     "read_runs": "runs.reader",
 }
 

@@ -48,7 +48,7 @@ def _fault(
     request: pytest.FixtureRequest,
 ) -> str | None:
     """Check or update a baseline, and say what is wrong."""
-    from flowsheet.storage import file_in
+    from flowsheet.io.storage import file_in
     from flowsheet.studies.regression.checking import baseline, check
 
     def beside_test(value: Any) -> Any:

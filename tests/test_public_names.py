@@ -11,11 +11,11 @@ import flowsheet
 from flowsheet import cli
 from flowsheet.batch.campaign import Options
 from flowsheet.core.unit import Equipment
+from flowsheet.io.fuels.reader import Fuels
 from flowsheet.plant import loading
 from flowsheet.runs.reconcile import Reconciliation
 from flowsheet.studies.fitting.rig import Estimate
 from flowsheet.studies.regression.drift import Change
-from flowsheet.thermo.fuel_files.reader import Fuels
 
 PINNED = Path(__file__).with_name("public_names.txt")
 PUBLIC = ["flowsheet", *(f"flowsheet.{name}" for name in ("core", "economics", "runs", "studies", "thermo")), "units"]

@@ -10,9 +10,9 @@ from typing import Any
 
 from flowsheet.core.parameters import Parameter
 from flowsheet.core.unit import Equipment
+from flowsheet.io.storage import file_in
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
-from flowsheet.storage import file_in
 from flowsheet.thermo.fuel import Fuel
 
 _DATA = (int, float, str, Equipment, Fuel)

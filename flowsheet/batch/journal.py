@@ -13,8 +13,8 @@ from typing import Any
 
 from flowsheet.batch.solving import Figures, Row
 from flowsheet.errors import InputError
+from flowsheet.io.storage import File, as_path, write_atomically
 from flowsheet.quantities import Measured
-from flowsheet.storage import File, as_path, write_atomically
 
 FORMAT = 1
 _KIND = "study"

@@ -10,10 +10,10 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from flowsheet.errors import InputError
+from flowsheet.io.storage import file_in
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import Flowsheet, network_of, origin_of
 from flowsheet.plant.loading import installed_packages
-from flowsheet.storage import file_in
 
 
 def makers_of(plants: Iterable[Flowsheet], values: Iterable[object]) -> set[Any]:

@@ -21,8 +21,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show a file's fuels on all three bases, with anything suspect."""
+    from flowsheet.io.fuels.reader import load
     from flowsheet.report.tables.fuels import fuel_data, fuel_document
-    from flowsheet.thermo.fuel_files.reader import load
 
     fuels = load(file, basis, sheet, option="--basis dry")
     chosen = {name: fuels[name] for name in names or fuels}

@@ -320,7 +320,7 @@ def fuel(meaning: str, default: object = REQUIRED, *, overrides: Paths = ()) -> 
             raise InputError(f"{value!r} cannot be used; give a Fuel, or one of {', '.join(Fuel.names())}, or a file")
         if isinstance(value, str) and value in Fuel.names():
             return Fuel.named(value)
-        from flowsheet.thermo.fuel_files.reader import fuel_from, names_a_file
+        from flowsheet.io.fuels.reader import fuel_from, names_a_file
 
         return fuel_from(text) if names_a_file(text := os.fspath(value)) else Fuel.named(text)
 

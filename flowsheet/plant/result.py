@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream, Work, readings_of
 from flowsheet.economics.money import Money
 from flowsheet.errors import InputError, MissingAttributeError, unknown_name
+from flowsheet.io.storage import File
 from flowsheet.plant.appraisal import Appraisal
 from flowsheet.quantities import Measured, Quantity, displayed_in, plain_unit, quantity, show
 from flowsheet.solver.exergy import second_law_warnings
@@ -14,7 +15,6 @@ from flowsheet.solver.network import unit_of
 from flowsheet.solver.paths import resolve
 from flowsheet.solver.solve import Solution
 from flowsheet.solver.summary import SUMMARY
-from flowsheet.storage import File
 
 if TYPE_CHECKING:
     import pandas as pd

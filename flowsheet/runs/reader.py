@@ -9,16 +9,16 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 from flowsheet.errors import InputError, unknown_name
+from flowsheet.io.fuels import reader as fuel_files
+from flowsheet.io.fuels.labels import statistic
+from flowsheet.io.sheets.grid import Row
+from flowsheet.io.sheets.table import Table, read_table
 from flowsheet.quantities import MOL_PER_NM3, Measured, parse, show
 from flowsheet.runs import columns, tar
 from flowsheet.runs.columns import ANALYSIS, FUEL_MEASURES, TEXTS
 from flowsheet.runs.run import GASES, MEASURES, Run, Runs
-from flowsheet.tables.grid import Row
-from flowsheet.tables.table import Table, read_table
 from flowsheet.thermo.combustion import LATENT_HEAT
 from flowsheet.thermo.fuel import Fuel
-from flowsheet.thermo.fuel_files import reader as fuel_files
-from flowsheet.thermo.fuel_files.labels import statistic
 from flowsheet.thermo.species import AIR_MOLAR_MASS, MOLAR_MASS
 
 _PER_FUEL = ("fuel_flow", "steam_ratio", "gas_yield", "char_yield")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from flowsheet.errors import InputError, unknown_name
+from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import Result, summary_of
 from flowsheet.quantities import Measured, displayed_in, plain_unit, show
@@ -12,7 +13,6 @@ from flowsheet.report.frames import to_frame
 from flowsheet.report.model import Document
 from flowsheet.report.printing import Printed, table_named
 from flowsheet.report.tables.comparison import SideBySide
-from flowsheet.storage import File
 from flowsheet.studies.cases import SIZE, build_all, labelled
 
 if TYPE_CHECKING:

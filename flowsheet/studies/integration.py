@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from flowsheet.core.exchange import Point
 from flowsheet.core.parameters import number
 from flowsheet.errors import InputError
+from flowsheet.io.storage import File
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Quantity, Value, displayed_in, quantity, show
 from flowsheet.report.frames import to_frame
 from flowsheet.report.model import Cell, Column, Document, Table
 from flowsheet.report.plots.composites import draw_composites
 from flowsheet.report.printing import Printed, table_named
-from flowsheet.storage import File
 from flowsheet.studies.cascade import targets
 from flowsheet.studies.heat_streams import HeatStream, Problem, listed_problem, problem_of
 

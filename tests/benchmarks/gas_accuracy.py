@@ -22,7 +22,7 @@ if not __package__:  # Run by its path: measure this checkout, whatever is insta
 from flowsheet import FlowsheetError, Fuel
 from flowsheet.core import Matter, Stream
 from flowsheet.errors import InputError
-from flowsheet.tables.cells import is_missing
+from flowsheet.io.sheets.cells import is_missing
 from flowsheet.thermo.species import DRY_AIR
 from units import CalibratedGasifier, EquilibriumGasifier
 

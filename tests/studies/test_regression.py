@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from flowsheet import Flowsheet, Fuel, InputError, quantity
+from flowsheet.io.storage import read_json, write_json
 from flowsheet.plant.loading import load_plant
-from flowsheet.storage import read_json, write_json
 from flowsheet.studies import baseline, check
 from flowsheet.studies.fitting.saved_gasifier import SavedGasifier, save
 from units import EquilibriumGasifier, GasSource, Heater, Mixer, Splitter

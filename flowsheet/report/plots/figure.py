@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from flowsheet.errors import InputError
 from flowsheet.extras import require
-from flowsheet.storage import File, as_path, write_atomically
+from flowsheet.io.storage import File, as_path, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from flowsheet.io.storage import File
 from flowsheet.report.plots.figure import NEUTRAL, SERIES, new_figure
-from flowsheet.storage import File
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

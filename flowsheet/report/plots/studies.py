@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from flowsheet.extras import require
+from flowsheet.io.storage import File
 from flowsheet.report.plots.figure import FAINT, NEUTRAL, SERIES, new_figure
-from flowsheet.storage import File
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

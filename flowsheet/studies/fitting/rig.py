@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flowsheet.core.parameters import show_range
 from flowsheet.errors import FlowsheetError, InputError, SolveError, unknown_name
+from flowsheet.io.storage import File
 from flowsheet.plant.loading import units
 from flowsheet.quantities import Measured, Quantity, displayed_in, quantity
 from flowsheet.report.frames import to_frame
@@ -16,7 +17,6 @@ from flowsheet.report.plots.parity import draw_parity
 from flowsheet.report.printing import Printed, table_named
 from flowsheet.runs.reader import read_runs
 from flowsheet.runs.run import Run
-from flowsheet.storage import File
 from flowsheet.studies.fitting import saved_gasifier
 from flowsheet.studies.fitting.estimation import GASES, Trial, Unknown, estimate, rmse, unknowns_of, with_values
 from flowsheet.studies.fitting.replay import OPERATING_POINT, Gasifier, operated

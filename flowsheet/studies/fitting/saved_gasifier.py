@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from flowsheet.core import Composite, Unit
 from flowsheet.errors import InputError
+from flowsheet.io.storage import File, read_json, write_json
 from flowsheet.plant.loading import units
 from flowsheet.quantities import Measured, plain_unit
-from flowsheet.storage import File, read_json, write_json
 
 _KIND, _FORMAT = "fitted gasifier", 1
 

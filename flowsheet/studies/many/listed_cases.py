@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flowsheet.batch import values
 from flowsheet.errors import InputError
+from flowsheet.io.sheets.cells import is_blank, is_number
+from flowsheet.io.sheets.grid import Row
+from flowsheet.io.sheets.table import Table, read_table
+from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
-from flowsheet.storage import File
 from flowsheet.studies.many import inputs
-from flowsheet.tables.cells import is_blank, is_number
-from flowsheet.tables.grid import Row
-from flowsheet.tables.table import Table, read_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,11 +11,11 @@ from flowsheet.batch.campaign import Cases, Options, campaign
 from flowsheet.batch.sheet import heading
 from flowsheet.batch.solving import Trial
 from flowsheet.errors import InputError, unknown_name
+from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.quantities import convert, display_unit
 from flowsheet.report.model import Table
 from flowsheet.report.plots.studies import draw_lines
-from flowsheet.storage import File
 from flowsheet.studies.many import inputs
 from flowsheet.studies.many.findings import Findings
 from flowsheet.studies.many.listed_cases import ListedCases, listed_cases

@@ -10,12 +10,12 @@ from flowsheet.batch.sheet import heading
 from flowsheet.batch.solving import Trial
 from flowsheet.core.parameters import measure_of
 from flowsheet.errors import InputError
+from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Measured, convert, difference_of, display_unit, parse, show, significant
 from flowsheet.report.model import Column, Table
 from flowsheet.report.plots.studies import draw_tornado
-from flowsheet.storage import File
 from flowsheet.studies.many import inputs
 from flowsheet.studies.many.findings import Findings
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from flowsheet.errors import InputError, SolveError
-from flowsheet.storage import File
+from flowsheet.io.storage import File
 from flowsheet.studies.regression.drift import Drift, accepted, drift_of, unused
 from flowsheet.studies.regression.recipe import Plant, Recipe, prepared, solved
 from flowsheet.studies.regression.record import Baseline, Record, load, save, to_replace

@@ -11,11 +11,11 @@ import pint
 
 from flowsheet.core.accounts import Price
 from flowsheet.errors import InputError
+from flowsheet.io.storage import file_in
 from flowsheet.plant.flowsheet import Flowsheet, origin_of, settings_of
 from flowsheet.plant.loading import is_file, load_plant, locating_errors, plant_names, unloading
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Measured, plain_unit
-from flowsheet.storage import file_in
 from flowsheet.studies.regression.figures import Figure, figures
 
 Plant: TypeAlias = str | Path | Flowsheet | Result

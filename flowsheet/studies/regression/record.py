@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from flowsheet.errors import InputError
+from flowsheet.io.storage import File, read_json, write_json
 from flowsheet.plant.result import Result, solution_of
-from flowsheet.storage import File, read_json, write_json
 from flowsheet.studies.regression.figures import Figure, inputs, warnings
 from flowsheet.studies.regression.recipe import Recipe
 from flowsheet.studies.regression.tolerances import Tolerance, read_tolerances, split_tolerances

@@ -5,9 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from flowsheet.tables.cells import is_missing, is_number
-from flowsheet.tables.grid import Grid, Row
-from flowsheet.thermo.fuel_files.labels import (
+from flowsheet.io.fuels.labels import (
     ELEMENTS,
     ID_RANK,
     Label,
@@ -20,7 +18,7 @@ from flowsheet.thermo.fuel_files.labels import (
     statements,
     statistic,
 )
-from flowsheet.thermo.fuel_files.records import (
+from flowsheet.io.fuels.records import (
     LEFT_COLUMNS,
     TOP_ROWS,
     Record,
@@ -34,6 +32,8 @@ from flowsheet.thermo.fuel_files.records import (
     remark_in,
     trusted,
 )
+from flowsheet.io.sheets.cells import is_missing, is_number
+from flowsheet.io.sheets.grid import Grid, Row
 
 _OF_ASH = re.compile(r"(?i).*(%|/kg) ?(of |in )?(the )?ash\W*")  # the unit of an analysis of the ash, not of the fuel
 

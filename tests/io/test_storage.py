@@ -4,7 +4,7 @@ import os
 import pytest
 
 from flowsheet.errors import InputError
-from flowsheet.storage import read_json, write_atomically, write_json
+from flowsheet.io.storage import read_json, write_atomically, write_json
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flowsheet.errors import InputError
-from flowsheet.tables import text, workbook
-from flowsheet.tables.cells import Exact, decimal_mark
+from flowsheet.io.sheets import text, workbook
+from flowsheet.io.sheets.cells import Exact, decimal_mark
 
 MOST_BYTES = 50_000_000
 MOST_CELLS = 10_000_000

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from flowsheet.errors import InputError
-from flowsheet.tables.cells import read_cell
-from flowsheet.thermo.fuel_files.labels import HEATS, JOULES_PER_KG_IN, MOISTURES, PERCENT_IN, Label, qualifier_of
-from flowsheet.thermo.fuel_files.records import Record
+from flowsheet.io.fuels.labels import HEATS, JOULES_PER_KG_IN, MOISTURES, PERCENT_IN, Label, qualifier_of
+from flowsheet.io.fuels.records import Record
+from flowsheet.io.sheets.cells import read_cell
 
 _TRACE = re.compile(r"(?i)tr\.?|traces?|nil|b\.?d\.?l?\.?|<? ?(lo[dqr]|m?dl)|not detected|below .*")
 _BY_DIFFERENCE = re.compile(r"(?i)\(?(by )?diff\w*\.?\)?|bal(ance|\.)?|rest|remainder")

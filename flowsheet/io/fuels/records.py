@@ -4,17 +4,9 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from flowsheet.tables.cells import is_number
-from flowsheet.tables.grid import Grid, Row
-from flowsheet.thermo.fuel_files.labels import (
-    MOISTURES,
-    Label,
-    hinted_at,
-    is_basis_heading,
-    label_of,
-    qualifier_of,
-    statements,
-)
+from flowsheet.io.fuels.labels import MOISTURES, Label, hinted_at, is_basis_heading, label_of, qualifier_of, statements
+from flowsheet.io.sheets.cells import is_number
+from flowsheet.io.sheets.grid import Grid, Row
 
 TOP_ROWS, LEFT_COLUMNS = 300, 60  # where the first headings are looked for
 Remarks = tuple[str, ...]

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from flowsheet.errors import InputError
-from flowsheet.tables.cells import is_number
+from flowsheet.io.sheets.cells import is_number
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

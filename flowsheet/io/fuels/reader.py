@@ -8,15 +8,15 @@ from itertools import product
 from pathlib import Path
 
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.tables.cells import is_missing
-from flowsheet.tables.grid import Grid, Limit, read_grids
+from flowsheet.io.fuels.bases import Sample, UnknownBasisError
+from flowsheet.io.fuels.column_layout import records_in_columns
+from flowsheet.io.fuels.labels import MOISTURES, qualifier_of, statistic
+from flowsheet.io.fuels.records import Record, has_figures, hints_in, most_parts, remarks_in
+from flowsheet.io.fuels.row_layout import records_in_rows
+from flowsheet.io.fuels.values import Notes, figures_of
+from flowsheet.io.sheets.cells import is_missing
+from flowsheet.io.sheets.grid import Grid, Limit, read_grids
 from flowsheet.thermo.fuel import Fuel, with_warnings
-from flowsheet.thermo.fuel_files.bases import Sample, UnknownBasisError
-from flowsheet.thermo.fuel_files.columns import records_in_columns
-from flowsheet.thermo.fuel_files.figures import Notes, figures_of
-from flowsheet.thermo.fuel_files.labels import MOISTURES, qualifier_of, statistic
-from flowsheet.thermo.fuel_files.records import Record, has_figures, hints_in, most_parts, remarks_in
-from flowsheet.thermo.fuel_files.rows import records_in_rows
 
 MOST_FUELS = 100_000
 _MOST_SHOWN = 10

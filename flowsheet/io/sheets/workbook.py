@@ -9,7 +9,7 @@ from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.tables.cells import Exact
+from flowsheet.io.sheets.cells import Exact
 
 MOST_UNPACKED_BYTES = 250_000_000
 _MOST_ROWS = 1_048_576  # Excel's own

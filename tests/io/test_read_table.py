@@ -4,9 +4,9 @@ import pytest
 from openpyxl import Workbook
 
 from flowsheet import InputError
-from flowsheet.tables import grid, workbook
-from flowsheet.tables.cells import read_cell
-from flowsheet.tables.table import read_table
+from flowsheet.io.sheets import grid, workbook
+from flowsheet.io.sheets.cells import read_cell
+from flowsheet.io.sheets.table import read_table
 
 PLAIN = "run,T (°C),flow [kg/h]\nSüd,812.5,1250\nB,790,n.d.\n"
 

@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from flowsheet.tables.cells import is_missing, is_number
-from flowsheet.tables.grid import Grid, Row
-from flowsheet.thermo.fuel_files.labels import (
+from flowsheet.io.fuels.labels import (
     ID_RANK,
     Label,
     is_aside,
@@ -17,7 +15,7 @@ from flowsheet.thermo.fuel_files.labels import (
     qualifier_of,
     statements,
 )
-from flowsheet.thermo.fuel_files.records import (
+from flowsheet.io.fuels.records import (
     Record,
     Remarks,
     cell_at,
@@ -28,6 +26,8 @@ from flowsheet.thermo.fuel_files.records import (
     remarks_in,
     trusted,
 )
+from flowsheet.io.sheets.cells import is_missing, is_number
+from flowsheet.io.sheets.grid import Grid, Row
 
 # Most names plainly do not, and reading each one in full is slow.
 _MAY_END_IN_BASIS = re.compile(r"(?i)(?<![a-z])(ar|ad|db|[dm]af|basis|received)\W*$")

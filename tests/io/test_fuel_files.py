@@ -13,8 +13,8 @@ from openpyxl import Workbook
 
 from flowsheet import InputError, read_fuels
 from flowsheet.cli import main
-from flowsheet.thermo.fuel_files import reader
-from flowsheet.thermo.fuel_files.labels import label_of
+from flowsheet.io.fuels import reader
+from flowsheet.io.fuels.labels import label_of
 from units import FuelSource
 
 TRUE = {"Pine": ([50, 6, 41.5, 0.4, 0.1, 2], 20, 20), "Straw": ([45, 5.5, 40.6, 0.7, 0.2, 8], 10, 18)}

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from flowsheet.errors import InputError
+from flowsheet.io.fuels.labels import ELEMENTS, HEATS, JOULES_PER_KG_IN, MOISTURES, PROXIMATE
+from flowsheet.io.fuels.values import Figure, Figures, Notes, spoken
 from flowsheet.quantities import Measured
 from flowsheet.thermo import combustion, heating_value
 from flowsheet.thermo.fuel import LARGEST_GAP, QUIET_GAP, SUSPECT_HHV, Fuel
-from flowsheet.thermo.fuel_files.figures import Figure, Figures, Notes, spoken
-from flowsheet.thermo.fuel_files.labels import ELEMENTS, HEATS, JOULES_PER_KG_IN, MOISTURES, PROXIMATE
 from flowsheet.thermo.species import ATOMIC_MASS, MOLAR_MASS
 
 BASES = ("dry", "daf", "ar", "ad")  # in order of preference: the fewer conversions, the less rounding

@@ -9,8 +9,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from flowsheet.errors import InputError
-from flowsheet.tables.cells import Reading, is_missing, is_number, read_cell
-from flowsheet.tables.grid import MOST_CELLS, Grid, Row, read_grids
+from flowsheet.io.sheets.cells import Reading, is_missing, is_number, read_cell
+from flowsheet.io.sheets.grid import MOST_CELLS, Grid, Row, read_grids
 
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)\s*$|\[([^\[\]]*)\]\s*$")
 _UNIT = re.compile(r"[%/°]|^[(\[].*[)\]]$|^(-|K|deg ?[CF]|[kM]?(W|Pa|g|J)\w{0,2}|m?bar[ag]?|atm|ppm\w?|[hsm]|min|mm)$")

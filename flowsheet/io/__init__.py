@@ -1,0 +1,1 @@
+"""Reading and writing files: stored JSON, spreadsheets, and laboratory reports of fuels."""
