@@ -10,7 +10,7 @@ from flowsheet.errors import BalanceError, ConvergenceError, FlowsheetError, Inp
 
 if TYPE_CHECKING:
     from flowsheet import thermo as thermo
-    from flowsheet.core.accounts import Economics, Site
+    from flowsheet.core.economics import Economics, Site
     from flowsheet.economics.money import Money
     from flowsheet.io.fuels.reader import read_fuels
     from flowsheet.plant.builder import builder
@@ -40,9 +40,9 @@ __all__ = [
 
 # Imported on first use, so that `flowsheet --help` does not wait for Cantera, SciPy and pint.
 _HOMES = {
-    "Economics": "core.accounts",
+    "Economics": "core.economics",
     "Money": "economics.money",
-    "Site": "core.accounts",
+    "Site": "core.economics",
     "Flowsheet": "plant.flowsheet",
     "Fuel": "thermo.fuel",
     "Result": "plant.result",

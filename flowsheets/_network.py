@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from flowsheet import Economics, Flowsheet
 from flowsheet.core import CostItem, Measured, Parameter, size
-from flowsheet.core.accounts import HOURS_PER_YEAR
-from flowsheet.core.costing import Charge, step
+from flowsheet.core.cost_item import Charge, step
+from flowsheet.core.economics import HOURS_PER_YEAR
 from units import HaulageCost, SupplyAreaCost, TankFarmCost
 
 

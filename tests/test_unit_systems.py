@@ -4,9 +4,9 @@ import pytest
 
 from flowsheet.core.streams import Energy, Heat, Stream, Work, readings_of
 from flowsheet.errors import InputError
+from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.loading import plants, units
 from flowsheet.quantities import convert, display_unit, displayed_in, parse, show
-from flowsheet.solver.summary import SUMMARY
 from flowsheet.unit_systems import SYSTEMS
 
 

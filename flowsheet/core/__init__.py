@@ -1,8 +1,8 @@
 """What a unit or a composite of one's own is made of."""
 
-from flowsheet.core.accounts import Price, price
 from flowsheet.core.assembly import Assembly, Composite
-from flowsheet.core.costing import Capital, CostItem, Product, Running, Staff, size, stream
+from flowsheet.core.cost_item import Capital, CostItem, Product, Running, Staff, size, stream
+from flowsheet.core.economics import Price, price
 from flowsheet.core.exchange import Exchange, Side
 from flowsheet.core.parameters import Parameter, choice, composition, flag, fuel, number, whole
 from flowsheet.core.ports import Figure, Inlet, Outlet

@@ -10,13 +10,13 @@ import networkx as nx
 from flowsheet.core.assembly import Assembly, Placed
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import InputError, require_text, unknown_name
-from flowsheet.plant.appraisal import appraise
+from flowsheet.network.network import Network, changed, unit_of
+from flowsheet.network.paths import resolve
+from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.result import Argument, Result
+from flowsheet.results.costing import appraise
 from flowsheet.solver.convergence import WarmStart
-from flowsheet.solver.network import Network, changed, unit_of
-from flowsheet.solver.paths import resolve
 from flowsheet.solver.solve import solve
-from flowsheet.solver.summary import SUMMARY
 from flowsheet.solver.unknowns import Knob
 
 _NOT_GIVEN: Any = object()

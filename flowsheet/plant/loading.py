@@ -13,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from flowsheet.core.accounts import Economics, Site
+from flowsheet.core.economics import Economics, Site
 from flowsheet.core.parameters import Parameter
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import FlowsheetError, InputError, unknown_name

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from flowsheet.core.streams import Work
+from flowsheet.network.exergy import destruction
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import show
 from flowsheet.report.model import Cell, Column, Table
 from flowsheet.report.tables.balances import weights
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
 from flowsheet.solver.audit import ENERGY_TOLERANCE
-from flowsheet.solver.exergy import destruction
 
 _TOTALS = {"in": "total in", "product": "total products", "unused": "total unused", "destroyed": "total destroyed"}
 

@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 
+from flowsheet.network.network import Network, Snapshot
+from flowsheet.network.paths import figures_of, resolve
+from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured
 from flowsheet.report.exergy import exergy
@@ -15,9 +18,6 @@ from flowsheet.report.tables.balances import balances, energy
 from flowsheet.report.tables.noise import denoised
 from flowsheet.report.tables.sites import ONE_COPY, PER_HOUR_GENERATED, basis, sites
 from flowsheet.report.tables.streams import by_composite, distinct_gases, energy_streams, gases, material_streams
-from flowsheet.solver.network import Network, Snapshot
-from flowsheet.solver.paths import figures_of, resolve
-from flowsheet.solver.summary import SUMMARY
 
 _VALUE = Column("Value", mixed=True)
 

@@ -7,9 +7,9 @@ import numpy as np
 from flowsheet.core.streams import AnyStream, Stream
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import FlowsheetError, SolveError
+from flowsheet.network.network import Network, changed, unit_of
 from flowsheet.quantities import Measured, parse
 from flowsheet.solver.audit import drawn_feed_scale
-from flowsheet.solver.network import Network, changed, unit_of
 from flowsheet.solver.newton import Point
 from flowsheet.solver.ordering import Block
 from flowsheet.solver.runner import Runner

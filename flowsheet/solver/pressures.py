@@ -1,7 +1,7 @@
 """Telling when a loop's pressure may be left over from an earlier state."""
 
 from flowsheet.core.streams import Stream
-from flowsheet.solver.network import Snapshot, unit_of
+from flowsheet.network.network import Snapshot, unit_of
 from flowsheet.solver.passes import BlockPass
 
 

@@ -8,8 +8,8 @@ from flowsheet.core.ports import Inlet
 from flowsheet.core.streams import AnyStream, Heat, Stream
 from flowsheet.core.unit import Outcome, Unit
 from flowsheet.errors import FlowsheetError, InputError, SolveError, StateError
+from flowsheet.network.network import Snapshot, scaled, unit_of
 from flowsheet.solver.demands import Routes
-from flowsheet.solver.network import Snapshot, scaled, unit_of
 from flowsheet.thermo.species import T_MAX
 
 _ANY_HEAT = Heat(0.0, T_MAX)

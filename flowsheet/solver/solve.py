@@ -6,22 +6,22 @@ from functools import partial
 from itertools import pairwise
 from typing import cast
 
-from flowsheet.core.accounts import HOURS_PER_YEAR
 from flowsheet.core.assembly import label
+from flowsheet.core.economics import HOURS_PER_YEAR
 from flowsheet.core.ports import Outlet
 from flowsheet.core.streams import Heat
 from flowsheet.core.unit import Outcome, Unit
 from flowsheet.errors import InputError, SolveError
+from flowsheet.network.network import Network, Snapshot
+from flowsheet.network.summary import site_powers
 from flowsheet.quantities import show
 from flowsheet.solver import diagnosis, ordering
 from flowsheet.solver.audit import Audit, audit
 from flowsheet.solver.convergence import WarmStart, converge
 from flowsheet.solver.demands import Routes, route_demands
-from flowsheet.solver.network import Network, Snapshot
 from flowsheet.solver.passes import BlockPass, vary
 from flowsheet.solver.runner import Runner, check_state
 from flowsheet.solver.structure import check_accounts, check_connected, check_loops, edges_of
-from flowsheet.solver.summary import site_powers
 from flowsheet.solver.unknowns import Knob
 
 # By whether the demand has a supplier, or comes round a closed loop.

@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import networkx as nx
 
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import CostItem
+from flowsheet.core.cost_item import CostItem
+from flowsheet.core.economics import Economics
 from flowsheet.core.streams import Heat, Stream, Work
 from flowsheet.core.unit import Unit
 from flowsheet.errors import InputError
+from flowsheet.network.network import ECONOMICS, Network, unit_of
 from flowsheet.solver.demands import Routes
 from flowsheet.solver.diagnosis import loop_name
-from flowsheet.solver.network import ECONOMICS, Network, unit_of
 from flowsheet.solver.ordering import DRAWN, MIXED, PLAIN, Block, Edge
 from flowsheet.solver.unknowns import Knob
 

@@ -10,9 +10,9 @@ from flowsheet.core.assembly import Specification, label
 from flowsheet.core.parameters import measure_of, show_range, within
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream, Work
 from flowsheet.errors import InputError, StateError
+from flowsheet.network.network import Network
+from flowsheet.network.paths import Reading, resolve
 from flowsheet.quantities import Measured, parse
-from flowsheet.solver.network import Network
-from flowsheet.solver.paths import Reading, resolve
 from flowsheet.thermo import layout, water
 from flowsheet.thermo.matter import Matter, flows_of
 from flowsheet.thermo.species import ATMOSPHERE, T_MAX, T_MIN, T_REFERENCE, Vector

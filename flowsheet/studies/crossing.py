@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
 
-from flowsheet.core.accounts import Price, amount_in
+from flowsheet.core.economics import Price, amount_in
 from flowsheet.core.parameters import measure_of
 from flowsheet.economics.money import Money
 from flowsheet.errors import InputError, SolveError, require_text
+from flowsheet.network.paths import resolve
 from flowsheet.plant.flowsheet import Flowsheet, network_of
 from flowsheet.plant.loading import build_parameters
 from flowsheet.plant.result import Result, figure_of, solution_of
 from flowsheet.quantities import CURRENCIES, Measured, Quantity, parse, quantity, show, significant
-from flowsheet.solver.paths import resolve
 from flowsheet.studies.cases import Case
 
 # Of the range searched.

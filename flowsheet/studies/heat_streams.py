@@ -8,10 +8,10 @@ from flowsheet.core.exchange import Exchange, Side
 from flowsheet.core.parameters import number
 from flowsheet.core.streams import Heat, Stream
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.plant.exchanges import LEAST_DUTY, exchanges_of
+from flowsheet.network.network import Network, Snapshot, unit_of
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import parse
-from flowsheet.solver.network import Network, Snapshot, unit_of
+from flowsheet.results.heat_exchange import LEAST_DUTY, exchanges_of
 
 # J per mol of gas, as much as about 2 % of CO. Richer gas is a fuel, and so a product.
 _FUEL_GAS = 6000.0

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import flowsheets
 from flowsheet import Flowsheet, FlowsheetError
 from flowsheet.core import Exchange, Inlet, Outcome, Outlet, Side, Unit
-from flowsheet.plant.exchanges import exchanges_of
+from flowsheet.results.heat_exchange import exchanges_of
 from flowsheet.studies import heat_integration
 from flowsheets import gas_engine, pyrolysis_network, steam_plant
 from tests.support import SEEDED, rig, si

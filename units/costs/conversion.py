@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from flowsheet.core import Capital, CostItem, Parameter, Price, Running, Staff, flag, number, price, size
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge
+from flowsheet.core.cost_item import Charge
+from flowsheet.core.economics import Economics
 from flowsheet.economics import CostCorrelation
 from units.costs._paper import FEED_RATES, keur, reactor_posts
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from flowsheet.core import Parameter, whole
-from flowsheet.core.costing import Path
+from flowsheet.core.cost_item import Path
 
 
 def count(meaning: str) -> Parameter[int]:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from flowsheet.core import Capital, CostItem, Energy, Parameter, Stream, choice, number, size, stream
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge
+from flowsheet.core.cost_item import Charge
+from flowsheet.core.economics import Economics
 from units.costs._modules import bore, dry_lhv, module
 
 _INSTALLATION = 6.405

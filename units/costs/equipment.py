@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator
 
 from flowsheet.core import Capital, CostItem, Energy, Parameter, Stream, choice, number, show, size, stream
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge, step
+from flowsheet.core.cost_item import Charge, step
+from flowsheet.core.economics import Economics
 from flowsheet.errors import InputError
 from units._shared import NEGLIGIBLE_SHARE
 from units.costs._modules import bore, module

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from flowsheet.core import Capital, CostItem, Parameter, Price, Running, Staff, choice, number, price, size
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge, step
+from flowsheet.core.cost_item import Charge, step
+from flowsheet.core.economics import Economics
 from flowsheet.economics import CostCorrelation
 from units.costs._paper import GROSS_POWERS, keur, steam_cycle_staff
 from units.costs.counts import count

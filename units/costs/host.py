@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from flowsheet.core import CostItem, Energy, Parameter, Price, Running, Stream, price, size, stream
-from flowsheet.core.accounts import Economics, read_money
-from flowsheet.core.costing import Charge, step
+from flowsheet.core.cost_item import Charge, step
+from flowsheet.core.economics import Economics, read_money
 from flowsheet.core.parameters import Paths
 from flowsheet.errors import InputError
 from flowsheet.quantities import parse, shown, significant

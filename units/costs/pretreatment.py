@@ -5,8 +5,8 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 from flowsheet.core import Capital, CostItem, Parameter, Price, Running, Staff, number, size
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge, step
+from flowsheet.core.cost_item import Charge, step
+from flowsheet.core.economics import Economics
 from flowsheet.economics import CostCorrelation
 from units.costs._paper import FEED_RATES, keur
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from flowsheet.core import Capital, CostItem, Parameter, Price, Running, Staff, Stream, number, price, size, stream
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge, Product
+from flowsheet.core.cost_item import Charge, Product
+from flowsheet.core.economics import Economics
 from flowsheet.core.parameters import choice
 from flowsheet.core.streams import Energy
 from flowsheet.economics import CostCorrelation, Money

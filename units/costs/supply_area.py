@@ -11,8 +11,8 @@ import math
 from collections.abc import Iterator
 
 from flowsheet.core import CostItem, Energy, Parameter, Price, Running, Stream, number, price, size, stream
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge, step
+from flowsheet.core.cost_item import Charge, step
+from flowsheet.core.economics import Economics
 from units.costs.counts import count
 from units.costs.trade import TONNES_PER_HOUR
 

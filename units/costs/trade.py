@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from flowsheet.core import CostItem, Energy, Parameter, Price, Running, Stream, price, size, stream
-from flowsheet.core.accounts import Economics
-from flowsheet.core.costing import Charge, step
+from flowsheet.core.cost_item import Charge, step
+from flowsheet.core.economics import Economics
 
 TONNES_PER_HOUR, GJ_PER_HOUR = 3.6, 3.6e-6
 

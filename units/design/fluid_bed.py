@@ -6,8 +6,8 @@ from typing import Any
 from flowsheet.core import show
 from flowsheet.core.parameters import read_all, show_range, within
 from flowsheet.errors import InputError, require_text, unknown_name
+from flowsheet.network.paths import resolve
 from flowsheet.plant.result import Result, solution_of
-from flowsheet.solver.paths import resolve
 from units.design import auxiliaries, hardware
 from units.design.bed import CHECKS, Bed, Duty
 from units.design.choices import Choices

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from flowsheet.core.streams import AnyStream, Energy, Stream
+from flowsheet.network.network import unit_of
+from flowsheet.network.summary import site_powers
 from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.report.drawings.layers import columns_of
 from flowsheet.report.tables.balances import energy_and_latent, weights
 from flowsheet.solver.audit import ENERGY_TOLERANCE
-from flowsheet.solver.network import unit_of
-from flowsheet.solver.summary import site_powers
 
 OUTSIDE = ""
 # Shares of the input below which flows are netted, and are not worth a label.

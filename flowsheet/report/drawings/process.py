@@ -9,15 +9,15 @@ from itertools import count, product
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from flowsheet.core.accounts import HOURS_PER_YEAR
+from flowsheet.core.economics import HOURS_PER_YEAR
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream
+from flowsheet.network.network import Network, Snapshot, unit_of
 from flowsheet.plant.flowsheet import Flowsheet, network_of
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import significant
 from flowsheet.report.drawings.canvas import figure
 from flowsheet.report.drawings.layers import columns_of
 from flowsheet.report.tables.balances import energy_and_latent
-from flowsheet.solver.network import Network, Snapshot, unit_of
 from flowsheet.thermo.species import ATMOSPHERE
 
 # Shares of the largest flow of the same measure.

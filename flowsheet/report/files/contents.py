@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
-from flowsheet.plant.exchanges import exchanges_of
 from flowsheet.plant.result import Result, appraisal_of, summary_of
 from flowsheet.quantities import Measured, show
 from flowsheet.report.drawings import charts
@@ -19,6 +18,7 @@ from flowsheet.report.tables.costs import money_of
 from flowsheet.report.tables.exchangers import exchangers
 from flowsheet.report.tables.sites import ONE_COPY, basis
 from flowsheet.report.tables.streams import distinct_gases
+from flowsheet.results.heat_exchange import exchanges_of
 from flowsheet.unit_systems import basis_of_units
 
 _HEADLINES = {

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from flowsheet.core.streams import AnyStream, Energy, Stream
+from flowsheet.network.network import scaled, unit_of
+from flowsheet.network.summary import power_of
 from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured
 from flowsheet.report.model import Cell, Column, Table
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
 from flowsheet.solver.audit import CONSERVED, ELEMENT_TOLERANCE, ENERGY_TOLERANCE
-from flowsheet.solver.network import scaled, unit_of
-from flowsheet.solver.summary import power_of
 from flowsheet.thermo import combustion
 
 

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from flowsheet.core.accounts import HOURS_PER_YEAR, Economics, Price
-from flowsheet.core.costing import CENTRES, STEPS
+from flowsheet.core.cost_item import CENTRES, STEPS
+from flowsheet.core.economics import HOURS_PER_YEAR, Economics, Price
 from flowsheet.core.parameters import measure_of
 from flowsheet.core.streams import Energy, Stream
 from flowsheet.economics.money import conversion
+from flowsheet.network.network import unit_of
+from flowsheet.network.summary import SUMMARY, power_of
 from flowsheet.plant.result import Result, appraisal_of, solution_of, summary_of
 from flowsheet.quantities import Measured, show, significant
 from flowsheet.report.model import Column, Document, Table
 from flowsheet.report.tables.balances import weights
 from flowsheet.report.tables.costs import breakdown, money_of
-from flowsheet.solver.network import unit_of
-from flowsheet.solver.summary import SUMMARY, power_of
 
 _FIGURES = (
     *("net_power", "bought_power", "fuel_input", "outside_heat", "net_efficiency", "running_hours"),

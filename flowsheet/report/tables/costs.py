@@ -1,12 +1,12 @@
 """The tables of a plant's costs."""
 
-from flowsheet.core.costing import CENTRES, STEPS
-from flowsheet.plant.appraisal import Appraisal
+from flowsheet.core.cost_item import CENTRES, STEPS
+from flowsheet.network.network import ECONOMICS
+from flowsheet.network.paths import resolve
 from flowsheet.plant.result import Result, appraisal_of, solution_of
 from flowsheet.quantities import Measured
 from flowsheet.report.model import Cell, Column, Table
-from flowsheet.solver.network import ECONOMICS
-from flowsheet.solver.paths import resolve
+from flowsheet.results.costing import Appraisal
 
 _WORTH = (
     "sale_price",

@@ -4,18 +4,18 @@ import inspect
 from collections.abc import Mapping
 from typing import Any
 
-from flowsheet.core.accounts import Account, Price
 from flowsheet.core.assembly import Composite
+from flowsheet.core.economics import Account, Price
 from flowsheet.core.parameters import Parameter, show_range
 from flowsheet.core.ports import Inlet, Outlet
 from flowsheet.core.streams import Energy, Heat, Stream, Work, readings_of
 from flowsheet.core.unit import Equipment
+from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import network_of
 from flowsheet.plant.loading import plants, units
 from flowsheet.quantities import Measured, display_unit, show
 from flowsheet.report.model import Column, Document, Table
-from flowsheet.solver.summary import SUMMARY
 from flowsheet.thermo.fuel import Fuel
 
 _MEANING = Column("Meaning", prose=True)

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from flowsheet.core.accounts import Price
+from flowsheet.core.economics import Price
 from flowsheet.core.unit import Equipment
+from flowsheet.network.paths import resolve
 from flowsheet.plant.result import Result, arguments_of, solution_of
 from flowsheet.quantities import Measured, parse
 from flowsheet.report.model import Cell, Column, Table
 from flowsheet.report.results import in_plant_order
-from flowsheet.solver.paths import resolve
 from flowsheet.thermo.fuel import Fuel
 
 _COLUMNS = (Column("Input"), Column("Value", mixed=True), Column("Origin"), Column("Meaning", prose=True))

@@ -1,9 +1,9 @@
 """What the report says of a plant that spans sites."""
 
-from flowsheet.core.accounts import HOURS_PER_YEAR
+from flowsheet.core.economics import HOURS_PER_YEAR
+from flowsheet.network.summary import site_powers
 from flowsheet.plant.result import Result, appraisal_of, solution_of
 from flowsheet.report.model import Column, Table
-from flowsheet.solver.summary import site_powers
 
 ONE_COPY = "Flows are those of one copy of each site, while it runs."
 PER_HOUR_GENERATED = "Flows are the yearly totals of all sites, over the hours of generation."

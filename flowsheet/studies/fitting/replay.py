@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 from flowsheet.core import Composite, Matter, Outcome, Outlet, Parameter, Stream, Unit
 from flowsheet.errors import InputError
+from flowsheet.network.paths import resolve
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import solution_of
 from flowsheet.quantities import Measured
 from flowsheet.runs.run import Run
-from flowsheet.solver.paths import resolve
 from flowsheet.thermo.species import DRY_AIR, T_REFERENCE
 
 Gasifier: TypeAlias = Unit | Composite

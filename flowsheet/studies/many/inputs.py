@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 from flowsheet.batch import values
 from flowsheet.batch.campaign import Options, check_options
 from flowsheet.batch.solving import FAULTS
-from flowsheet.core.accounts import Price, read_money
+from flowsheet.core.economics import Price, read_money
 from flowsheet.core.parameters import Parameter, number
 from flowsheet.errors import InputError, require_text
+from flowsheet.network.paths import resolve
 from flowsheet.plant.flowsheet import Flowsheet, network_of, origin_of
 from flowsheet.plant.loading import build_parameters
 from flowsheet.plant.result import Result, figure_of
 from flowsheet.quantities import parse
-from flowsheet.solver.paths import resolve
 from flowsheet.studies.cases import SIZE, build_all, labelled
 
 _USUAL_TARGETS = ("electricity_cost", "economics.product_cost", "net_efficiency")

@@ -11,7 +11,7 @@ from flowsheet.batch import values
 from flowsheet.batch.campaign import Campaign, Cases, Options, campaign
 from flowsheet.batch.sheet import heading
 from flowsheet.batch.solving import OK, Row, Trial
-from flowsheet.core.accounts import amount_in
+from flowsheet.core.economics import amount_in
 from flowsheet.core.parameters import whole
 from flowsheet.errors import InputError, SolveError
 from flowsheet.io.storage import File

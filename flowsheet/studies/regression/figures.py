@@ -10,16 +10,16 @@ from typing import NamedTuple
 import networkx as nx
 import pint
 
-from flowsheet.core.accounts import Price
-from flowsheet.core.costing import Path
+from flowsheet.core.cost_item import Path
+from flowsheet.core.economics import Price
 from flowsheet.core.streams import AnyStream, Stream, readings_of
+from flowsheet.network.network import Network, Snapshot, unit_of
+from flowsheet.network.paths import figures_of, resolve
+from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import CURRENCIES, Measured, convert, display_unit, displayed_in, plain_unit
 from flowsheet.solver.audit import ELEMENT_TOLERANCE, ENERGY_TOLERANCE
-from flowsheet.solver.network import Network, Snapshot, unit_of
-from flowsheet.solver.paths import figures_of, resolve
 from flowsheet.solver.solve import Solution
-from flowsheet.solver.summary import SUMMARY
 from flowsheet.thermo.fuel import Fuel
 from flowsheet.thermo.species import GASES
 

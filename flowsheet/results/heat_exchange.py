@@ -6,8 +6,8 @@ from flowsheet.core.assembly import label
 from flowsheet.core.exchange import Exchange
 from flowsheet.core.unit import Unit
 from flowsheet.errors import FlowsheetError, InputError
+from flowsheet.network.network import Snapshot
 from flowsheet.plant.result import Result, solution_of
-from flowsheet.solver.network import Snapshot
 
 # W. Less is rounding in the enthalpies.
 LEAST_DUTY = 1e-3

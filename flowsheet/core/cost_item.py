@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from flowsheet.core.accounts import Account, Economics, Price
+from flowsheet.core.economics import Account, Economics, Price
 from flowsheet.core.parameters import REQUIRED, Parameter, choice, number
 from flowsheet.core.ports import Figure
 from flowsheet.core.streams import Energy, Stream

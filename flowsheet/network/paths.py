@@ -7,9 +7,9 @@ from flowsheet.core.assembly import LEAST, Composite, label
 from flowsheet.core.ports import Inlet, Outlet
 from flowsheet.core.streams import AnyStream, Stream, readings_of
 from flowsheet.errors import InputError, require_text, unknown_name
-from flowsheet.solver.exergy import destruction
-from flowsheet.solver.network import Network, Snapshot, unit_of
-from flowsheet.solver.summary import SUMMARY
+from flowsheet.network.exergy import destruction
+from flowsheet.network.network import Network, Snapshot, unit_of
+from flowsheet.network.summary import SUMMARY
 from flowsheet.thermo.species import ELEMENTS, GASES
 
 _TOTALS = {

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from flowsheet.core.streams import AnyStream, Stream
+from flowsheet.network.network import Snapshot, unit_of
 from flowsheet.quantities import show
 from flowsheet.solver.audit import ENERGY_TOLERANCE, Audit
-from flowsheet.solver.network import Snapshot, unit_of
 from flowsheet.thermo import water
 from flowsheet.thermo.exergy import T0
 

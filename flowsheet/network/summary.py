@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream
-from flowsheet.solver.network import ECONOMICS, Snapshot
+from flowsheet.network.network import ECONOMICS, Snapshot
 
 
 class SummaryFigure(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from flowsheet.core.accounts import HOURS_PER_YEAR, Account, Economics, Site
 from flowsheet.core.assembly import Assembly, Composite, Specification, label
+from flowsheet.core.economics import HOURS_PER_YEAR, Account, Economics, Site
 from flowsheet.core.parameters import Parameter
 from flowsheet.core.ports import Inlet
 from flowsheet.core.streams import AnyStream, Heat

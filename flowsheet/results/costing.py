@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flowsheet.core.accounts import HOURS_PER_YEAR, Economics, Price
 from flowsheet.core.assembly import label
-from flowsheet.core.costing import CENTRES, Capital, CostItem, Path, Product, Running, Staff
+from flowsheet.core.cost_item import CENTRES, Capital, CostItem, Path, Product, Running, Staff
+from flowsheet.core.economics import HOURS_PER_YEAR, Economics, Price
 from flowsheet.economics.capital import learning_factor
 from flowsheet.economics.cash_flow import CashFlow, YearlyFlow
 from flowsheet.economics.money import Money, conversion
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
+from flowsheet.network.network import ECONOMICS, Snapshot, changed
+from flowsheet.network.paths import resolve
+from flowsheet.network.summary import power_of
 from flowsheet.quantities import Measured
-from flowsheet.solver.network import ECONOMICS, Snapshot, changed
-from flowsheet.solver.paths import resolve
-from flowsheet.solver.summary import power_of
 
 BOUGHT_POWER = "bought_power"
 
