@@ -22,7 +22,7 @@ from flowsheet.batch.solving import FAULTS, OK, Job, Row, Trial
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
 from flowsheet.io.storage import File, file_in, write_atomically
 from flowsheet.plant.flowsheet import Flowsheet, origin_of, settings_of, start_from
-from flowsheet.report.model import Table
+from flowsheet.report.document import Table
 
 _LARGEST_BATCH, _FEWEST_BATCHES = 16, 16
 

@@ -12,8 +12,8 @@ from flowsheet.batch import values
 from flowsheet.batch.solving import Row, Trial
 from flowsheet.errors import InputError
 from flowsheet.quantities import convert, display_unit
-from flowsheet.report.cells import as_text
-from flowsheet.report.model import Cell, Column, Table
+from flowsheet.report.document import Cell, Column, Table
+from flowsheet.report.escaping import as_text
 from flowsheet.thermo.fuel import Fuel
 from flowsheet.thermo.species import Vector
 

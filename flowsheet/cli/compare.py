@@ -31,8 +31,8 @@ def command(
     """Set plants, or variants of one, side by side at one size and in one money."""
     from flowsheet.plant.loading import read_settings
     from flowsheet.quantities import displayed_in
-    from flowsheet.report.files.saving import OF_A_COMPARISON, check_report
-    from flowsheet.report.printing import document_of
+    from flowsheet.report.formats.printing import document_of
+    from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report
     from flowsheet.studies.comparison import compare
 
     if report is not None:

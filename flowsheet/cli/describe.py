@@ -8,7 +8,7 @@ from flowsheet.cli.output import display, emit
 from flowsheet.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
-    from flowsheet.report.model import Document
+    from flowsheet.report.document import Document
 
 
 def command(
@@ -22,8 +22,8 @@ def command(
     if everything == (name is not None):
         raise InputError("Give either a name from `flowsheet list`, or --all.")
 
-    from flowsheet.report.markup import to_markdown
-    from flowsheet.report.tables.declarations import reference
+    from flowsheet.plant.catalogue import reference
+    from flowsheet.report.formats.markup import to_markdown
 
     parts = reference() if name is None else [(1, _described(name))]
     if markdown:
@@ -33,8 +33,8 @@ def command(
 
 
 def _described(name: str) -> "Document":
+    from flowsheet.plant import catalogue as declarations
     from flowsheet.plant import loading
-    from flowsheet.report.tables import declarations
 
     topics = {"stream": declarations.describe_streams, "summary": declarations.describe_summary}
     if name in topics:

@@ -24,8 +24,8 @@ def command(
 ) -> None:
     """Fit a gasifier to measured runs, for use in any plant."""
     from flowsheet.plant.loading import read_settings
-    from flowsheet.report.plots.figure import check_plot
-    from flowsheet.report.printing import document_of
+    from flowsheet.report.charts.figure import check_plot
+    from flowsheet.report.formats.printing import document_of
     from flowsheet.runs.reader import fuels_from, load
     from flowsheet.studies.fitting.rig import fit
     from flowsheet.studies.fitting.saved_gasifier import check_name

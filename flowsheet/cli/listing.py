@@ -5,6 +5,6 @@ from flowsheet.cli.output import display
 
 def command() -> None:
     """List the installed plants and units."""
-    from flowsheet.report.tables.declarations import catalogue
+    from flowsheet.plant.catalogue import catalogue
 
     display(catalogue())

@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flowsheet.report.model import Document
+    from flowsheet.report.document import Document
 
 _STDOUT, _STDERR = 1, 2
 _CLOSED_PIPE = 141  # What a shell reports for any program whose reader has gone.
@@ -32,7 +32,7 @@ def emit_json(data: object) -> None:
 
 def display(*documents: "Document") -> None:
     """Print documents, styled if a terminal shows them."""
-    from flowsheet.report.terminal import to_text
+    from flowsheet.report.formats.terminal import to_text
 
     emit("\n\n".join(to_text(document, styled=sys.stdout.isatty()) for document in documents))
 

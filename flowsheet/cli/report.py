@@ -21,7 +21,7 @@ def command(
     """Solve a plant and save its report, its tables or its diagram."""
     from flowsheet.plant.loading import load_plant, locating_errors, read_settings
     from flowsheet.quantities import displayed_in
-    from flowsheet.report.files.saving import OF_A_PLANT, check_report
+    from flowsheet.report.formats.saving import OF_A_PLANT, check_report
 
     check_report(out, OF_A_PLANT)
     with displayed_in(units):

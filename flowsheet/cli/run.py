@@ -25,7 +25,7 @@ def command(
         emit_json(data)
         return
 
-    from flowsheet.report.results import report_of
+    from flowsheet.report.tables.plant import report_of
 
     with displayed_in(units):
         with locating_errors(plant):

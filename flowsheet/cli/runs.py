@@ -22,7 +22,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Check measured gasifier runs: closures, efficiencies, tar, and the reading most likely to be wrong."""
-    from flowsheet.report.printing import document_of
+    from flowsheet.report.formats.printing import document_of
     from flowsheet.runs.analysis import analyse
     from flowsheet.runs.reader import fuels_from, load
 

@@ -203,8 +203,8 @@ def _termination_as_interruption() -> Iterator[None]:
 
 
 def _run(study: Callable[[], Any], output: Path | None, plot: Path | None) -> None:
-    from flowsheet.report.plots.figure import check_plot
-    from flowsheet.report.printing import document_of
+    from flowsheet.report.charts.figure import check_plot
+    from flowsheet.report.formats.printing import document_of
 
     if plot is not None:
         check_plot(plot)

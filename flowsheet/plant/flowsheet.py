@@ -266,7 +266,7 @@ class Flowsheet:
         return f"<Flowsheet {self.name!r}: {', '.join(self._assembly.units) or 'no units'}>"
 
     def _repr_svg_(self) -> str | None:
-        from flowsheet.report.drawings.diagram import diagram_svg
+        from flowsheet.report.diagrams.diagram import diagram_svg
 
         # Without the `report` extra, a notebook shows the text instead.
         with suppress(InputError):

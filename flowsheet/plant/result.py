@@ -157,28 +157,28 @@ class Result:
         `balances`, `energy`, `exergy`, `sites` and `warnings`; where costed, `steps`, `centres`, `items`, `cash_flow`
         and `worth`.
         """
-        from flowsheet.report.frames import to_frame
-        from flowsheet.report.results import table_of
+        from flowsheet.report.formats.frames import to_frame
+        from flowsheet.report.tables.plant import table_of
 
         with displayed_in(units):
             return to_frame(table_of(self, name))
 
     def report(self, file: File, *, units: str = "metric") -> None:
         """Save the whole report as `.html`, its tables as `.xlsx`, or the process diagram as `.svg` or `.png`."""
-        from flowsheet.report.files.saving import save_report
+        from flowsheet.report.formats.saving import save_report
 
         with displayed_in(units):
             save_report(self, file)
 
     def __repr__(self) -> str:
-        from flowsheet.report.results import report_of
-        from flowsheet.report.terminal import to_text
+        from flowsheet.report.formats.terminal import to_text
+        from flowsheet.report.tables.plant import report_of
 
         return to_text(report_of(self))
 
     def _repr_html_(self) -> str:
-        from flowsheet.report.markup import to_html
-        from flowsheet.report.results import report_of
+        from flowsheet.report.formats.markup import to_html
+        from flowsheet.report.tables.plant import report_of
 
         return to_html(report_of(self))
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from flowsheet.quantities import MOL_PER_NM3, Measured
-from flowsheet.report.model import Cell, Column, Table
+from flowsheet.report.document import Cell, Column, Table
 from flowsheet.runs import tar
 from flowsheet.runs.findings import Findings
 from flowsheet.runs.reconcile import SIGNIFICANCE

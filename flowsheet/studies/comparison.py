@@ -8,10 +8,10 @@ from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import Result, summary_of
 from flowsheet.quantities import Measured, displayed_in, plain_unit, show
-from flowsheet.report.files.saving import OF_A_COMPARISON, check_report, save_contents
-from flowsheet.report.frames import to_frame
-from flowsheet.report.model import Document
-from flowsheet.report.printing import Printed, table_named
+from flowsheet.report.document import Document
+from flowsheet.report.formats.frames import to_frame
+from flowsheet.report.formats.printing import Printed, table_named
+from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report, save_contents
 from flowsheet.report.tables.comparison import SideBySide
 from flowsheet.studies.cases import SIZE, build_all, labelled
 
@@ -54,7 +54,7 @@ class Comparison(Printed, Mapping[str, Result]):
 
     def report(self, file: File, *, units: str = "metric") -> None:
         """Save the comparison as `.html`, with charts, or as `.xlsx`, in `metric`, `si` or `us` units."""
-        from flowsheet.report.files.contents import contents_side_by_side
+        from flowsheet.report.sections import contents_side_by_side
 
         suffix = check_report(file, OF_A_COMPARISON)
         with displayed_in(units):

@@ -9,10 +9,10 @@ from flowsheet.errors import InputError
 from flowsheet.io.storage import File
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Quantity, Value, displayed_in, quantity, show
-from flowsheet.report.frames import to_frame
-from flowsheet.report.model import Cell, Column, Document, Table
-from flowsheet.report.plots.composites import draw_composites
-from flowsheet.report.printing import Printed, table_named
+from flowsheet.report.charts.composites import draw_composites
+from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.formats.frames import to_frame
+from flowsheet.report.formats.printing import Printed, table_named
 from flowsheet.studies.cascade import targets
 from flowsheet.studies.heat_streams import HeatStream, Problem, listed_problem, problem_of
 

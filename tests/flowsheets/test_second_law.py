@@ -5,7 +5,7 @@ import pytest
 from flowsheet.network.exergy import destruction
 from flowsheet.plant.loading import load_plant
 from flowsheet.plant.result import solution_of
-from flowsheet.report.results import table_of
+from flowsheet.report.tables.plant import table_of
 from flowsheets._gasifiers import MODELS
 from tests.envelope import RANGES, point
 

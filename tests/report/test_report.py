@@ -4,10 +4,10 @@ import re
 import pytest
 
 from flowsheet import Flowsheet, InputError
-from flowsheet.report.markup import to_markdown
-from flowsheet.report.model import Column, Document, Table
-from flowsheet.report.results import TABLES, report_of
-from flowsheet.report.terminal import to_text
+from flowsheet.report.document import Column, Document, Table
+from flowsheet.report.formats.markup import to_markdown
+from flowsheet.report.formats.terminal import to_text
+from flowsheet.report.tables.plant import TABLES, report_of
 from flowsheets import gas_engine
 from tests.support import rig
 from units import GasSource, Heater, WaterSource

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from flowsheet.core.parameters import within
 from flowsheet.errors import InputError, require_text, unknown_name
 from flowsheet.quantities import convert, display_unit, quantity, significant
-from flowsheet.report.model import Column, Document, Table
+from flowsheet.report.document import Column, Document, Table
 
 LOADS = {"full_load": "full load", "turndown": "turndown"}
 
@@ -129,11 +129,11 @@ class FluidBedDesign:
         return "-" if entry.value is None else "ok" if check.passes(entry) else "FAILS"
 
     def __repr__(self) -> str:
-        from flowsheet.report.terminal import to_text
+        from flowsheet.report.formats.terminal import to_text
 
         return to_text(self._document())
 
     def _repr_html_(self) -> str:
-        from flowsheet.report.markup import to_html
+        from flowsheet.report.formats.markup import to_html
 
         return to_html(self._document())

@@ -8,7 +8,7 @@ from flowsheet.network.network import scaled, unit_of
 from flowsheet.network.summary import power_of
 from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured
-from flowsheet.report.model import Cell, Column, Table
+from flowsheet.report.document import Cell, Column, Table
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
 from flowsheet.solver.audit import CONSERVED, ELEMENT_TOLERANCE, ENERGY_TOLERANCE
 from flowsheet.thermo import combustion

@@ -12,7 +12,7 @@ from flowsheet.network.network import unit_of
 from flowsheet.network.summary import SUMMARY, power_of
 from flowsheet.plant.result import Result, appraisal_of, solution_of, summary_of
 from flowsheet.quantities import Measured, show, significant
-from flowsheet.report.model import Column, Document, Table
+from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.tables.balances import weights
 from flowsheet.report.tables.costs import breakdown, money_of
 

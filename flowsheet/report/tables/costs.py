@@ -5,7 +5,7 @@ from flowsheet.network.network import ECONOMICS
 from flowsheet.network.paths import resolve
 from flowsheet.plant.result import Result, appraisal_of, solution_of
 from flowsheet.quantities import Measured
-from flowsheet.report.model import Cell, Column, Table
+from flowsheet.report.document import Cell, Column, Table
 from flowsheet.results.costing import Appraisal
 
 _WORTH = (

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from flowsheet.core.exchange import Exchange, Side
-from flowsheet.report.model import Column, Table
+from flowsheet.report.document import Column, Table
 
 
 def least_approach(exchange: Exchange) -> float | None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flowsheet.report.model import Column, Document, Table
+from flowsheet.report.document import Column, Document, Table
 from flowsheet.thermo.fuel import Fuel
 
 _BASES = {"ar": "As received", "dry": "Dry", "daf": "Dry ash-free"}

@@ -10,8 +10,8 @@ from flowsheet.core.unit import Equipment
 from flowsheet.network.paths import resolve
 from flowsheet.plant.result import Result, arguments_of, solution_of
 from flowsheet.quantities import Measured, parse
-from flowsheet.report.model import Cell, Column, Table
-from flowsheet.report.results import in_plant_order
+from flowsheet.report.document import Cell, Column, Table
+from flowsheet.report.tables.plant import in_plant_order
 from flowsheet.thermo.fuel import Fuel
 
 _COLUMNS = (Column("Input"), Column("Value", mixed=True), Column("Origin"), Column("Meaning", prose=True))

@@ -3,7 +3,7 @@
 from flowsheet.core.economics import HOURS_PER_YEAR
 from flowsheet.network.summary import site_powers
 from flowsheet.plant.result import Result, appraisal_of, solution_of
-from flowsheet.report.model import Column, Table
+from flowsheet.report.document import Column, Table
 
 ONE_COPY = "Flows are those of one copy of each site, while it runs."
 PER_HOUR_GENERATED = "Flows are the yearly totals of all sites, over the hours of generation."

@@ -6,7 +6,7 @@ from dataclasses import replace
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream, readings_of
 from flowsheet.network.network import unit_of
 from flowsheet.plant.result import Result, solution_of
-from flowsheet.report.model import Cell, Column, Table
+from flowsheet.report.document import Cell, Column, Table
 from flowsheet.report.tables.noise import denoised
 from flowsheet.report.tables.sites import ONE_COPY, basis
 from flowsheet.thermo.species import GASES

@@ -11,10 +11,10 @@ from flowsheet.errors import FlowsheetError, InputError, SolveError, unknown_nam
 from flowsheet.io.storage import File
 from flowsheet.plant.loading import units
 from flowsheet.quantities import Measured, Quantity, displayed_in, quantity
-from flowsheet.report.frames import to_frame
-from flowsheet.report.model import Cell, Column, Document, Table
-from flowsheet.report.plots.parity import draw_parity
-from flowsheet.report.printing import Printed, table_named
+from flowsheet.report.charts.parity import draw_parity
+from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.formats.frames import to_frame
+from flowsheet.report.formats.printing import Printed, table_named
 from flowsheet.runs.reader import read_runs
 from flowsheet.runs.run import Run
 from flowsheet.studies.fitting import saved_gasifier

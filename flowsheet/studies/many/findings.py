@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from flowsheet.batch.campaign import Cases
 from flowsheet.batch.solving import OK
 from flowsheet.quantities import displayed_in
-from flowsheet.report.frames import to_frame
-from flowsheet.report.model import Column, Document, Table
-from flowsheet.report.printing import Printed, table_named
+from flowsheet.report.document import Column, Document, Table
+from flowsheet.report.formats.frames import to_frame
+from flowsheet.report.formats.printing import Printed, table_named
 
 if TYPE_CHECKING:
     import pandas as pd

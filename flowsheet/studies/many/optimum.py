@@ -18,8 +18,8 @@ from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet, network_of
 from flowsheet.plant.result import Result, figure_of
 from flowsheet.quantities import CURRENCIES, convert, display_unit, parse, show, significant
-from flowsheet.report.model import Column, Table
-from flowsheet.report.plots.studies import draw_search
+from flowsheet.report.charts.studies import draw_search
+from flowsheet.report.document import Column, Table
 from flowsheet.studies.many import inputs
 from flowsheet.studies.many.findings import Findings
 from flowsheet.thermo.species import Vector

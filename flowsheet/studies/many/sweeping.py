@@ -14,8 +14,8 @@ from flowsheet.errors import InputError, unknown_name
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.quantities import convert, display_unit
-from flowsheet.report.model import Table
-from flowsheet.report.plots.studies import draw_lines
+from flowsheet.report.charts.studies import draw_lines
+from flowsheet.report.document import Table
 from flowsheet.studies.many import inputs
 from flowsheet.studies.many.findings import Findings
 from flowsheet.studies.many.listed_cases import ListedCases, listed_cases

@@ -14,8 +14,8 @@ from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Measured, convert, difference_of, display_unit, parse, show, significant
-from flowsheet.report.model import Column, Table
-from flowsheet.report.plots.studies import draw_tornado
+from flowsheet.report.charts.studies import draw_tornado
+from flowsheet.report.document import Column, Table
 from flowsheet.studies.many import inputs
 from flowsheet.studies.many.findings import Findings
 

@@ -17,8 +17,8 @@ from flowsheet.errors import InputError, SolveError, unknown_name
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet, network_of
 from flowsheet.quantities import CURRENCIES, convert, difference_of, display_unit
-from flowsheet.report.model import Cell, Column, Table
-from flowsheet.report.plots.studies import draw_spread
+from flowsheet.report.charts.studies import draw_spread
+from flowsheet.report.document import Cell, Column, Table
 from flowsheet.studies.many import inputs
 from flowsheet.studies.many.distributions import distribution
 from flowsheet.studies.many.findings import Findings

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from html import escape
 
-from flowsheet.report.model import Column, Document, Table
-from flowsheet.report.wording import written
+from flowsheet.report.document import Column, Document, Table
+from flowsheet.report.formatting import written
 
 
 def to_html(document: Document) -> str:

@@ -11,10 +11,10 @@ from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from flowsheet.report.cells import reads_as_formula, writable
-from flowsheet.report.files.contents import Contents
-from flowsheet.report.markup import heading
-from flowsheet.report.model import Cell, Column, Table
+from flowsheet.report.document import Cell, Column, Table
+from flowsheet.report.escaping import reads_as_formula, writable
+from flowsheet.report.formats.markup import heading
+from flowsheet.report.sections import Contents
 
 _DIGITS, _MOST_DECIMALS = 4, 6
 # In characters.

@@ -7,7 +7,7 @@ from flowsheet.core.streams import Work
 from flowsheet.network.exergy import destruction
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import show
-from flowsheet.report.model import Cell, Column, Table
+from flowsheet.report.document import Cell, Column, Table
 from flowsheet.report.tables.balances import weights
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
 from flowsheet.solver.audit import ENERGY_TOLERANCE

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 from flowsheet.core.exchange import Exchange
 from flowsheet.extras import require
 from flowsheet.quantities import convert, display_unit, significant
-from flowsheet.report.cells import writable
-from flowsheet.report.plots.figure import COLD, HOT, NEUTRAL, SERIES, STYLE
-from flowsheet.report.wording import aligned, typeset
+from flowsheet.report.charts.figure import COLD, HOT, NEUTRAL, SERIES, STYLE
+from flowsheet.report.escaping import writable
+from flowsheet.report.formatting import aligned, typeset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from flowsheet.quantities import significant
-from flowsheet.report.model import Cell, Document, Table
+from flowsheet.report.document import Cell, Document, Table
 
 _DIGITS = 4
 _MOST_DECIMALS = {"%": 2, "degC": 1, "degF": 1}

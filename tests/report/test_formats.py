@@ -16,11 +16,11 @@ from flowsheet import Flowsheet, Fuel
 from flowsheet.errors import InputError
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.loading import load_plant, plants
-from flowsheet.report.cells import as_text
-from flowsheet.report.files.contents import contents_of
-from flowsheet.report.files.page import to_page
-from flowsheet.report.model import Document
-from flowsheet.report.wording import written
+from flowsheet.report.document import Document
+from flowsheet.report.escaping import as_text
+from flowsheet.report.formats.page import to_page
+from flowsheet.report.formatting import written
+from flowsheet.report.sections import contents_of
 from flowsheet.studies import compare
 from flowsheets import gas_engine
 from units import FuelSource, GasSource, Heater, Splitter

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from flowsheet.plant.result import Result, appraisal_of, summary_of
 from flowsheet.quantities import Measured, show
-from flowsheet.report.drawings import charts
-from flowsheet.report.drawings.diagram import diagram_sheets
-from flowsheet.report.drawings.sankey import sankey_svg
-from flowsheet.report.model import Column, Table
-from flowsheet.report.results import TABLES, closure_of
+from flowsheet.report.charts import inline as charts
+from flowsheet.report.diagrams.diagram import diagram_sheets
+from flowsheet.report.diagrams.sankey import sankey_svg
+from flowsheet.report.document import Column, Table
 from flowsheet.report.tables import inputs
 from flowsheet.report.tables.comparison import SideBySide
 from flowsheet.report.tables.costs import money_of
 from flowsheet.report.tables.exchangers import exchangers
+from flowsheet.report.tables.plant import TABLES, closure_of
 from flowsheet.report.tables.sites import ONE_COPY, basis
 from flowsheet.report.tables.streams import distinct_gases
 from flowsheet.results.heat_exchange import exchanges_of

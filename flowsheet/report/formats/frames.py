@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from flowsheet.report.markup import heading
-from flowsheet.report.model import Table
+from flowsheet.report.document import Table
+from flowsheet.report.formats.markup import heading
 
 if TYPE_CHECKING:
     import pandas as pd

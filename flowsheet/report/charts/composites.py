@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from flowsheet.core.exchange import Point
 from flowsheet.io.storage import File
 from flowsheet.quantities import convert, display_unit, show
-from flowsheet.report.plots.figure import COLD, HOT, NEUTRAL, new_figure
-from flowsheet.report.wording import typeset
+from flowsheet.report.charts.figure import COLD, HOT, NEUTRAL, new_figure
+from flowsheet.report.formatting import typeset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

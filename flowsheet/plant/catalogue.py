@@ -15,7 +15,7 @@ from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import network_of
 from flowsheet.plant.loading import plants, units
 from flowsheet.quantities import Measured, display_unit, show
-from flowsheet.report.model import Column, Document, Table
+from flowsheet.report.document import Column, Document, Table
 from flowsheet.thermo.fuel import Fuel
 
 _MEANING = Column("Meaning", prose=True)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from flowsheet.extras import require
 from flowsheet.quantities import convert, display_unit, significant
-from flowsheet.report.cells import writable
-from flowsheet.report.wording import typeset
+from flowsheet.report.escaping import writable
+from flowsheet.report.formatting import typeset
 
 Point = tuple[float, float]
 INK, GREY = "#1c2833", "#5d6873"

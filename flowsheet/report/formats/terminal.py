@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from flowsheet.report.model import Document, Table
-from flowsheet.report.wording import written
+from flowsheet.report.document import Document, Table
+from flowsheet.report.formatting import written
 
 _WIDEST, _GAP, _NARROWEST_PROSE = 120, 2, 16
 # A rule under the header and nothing else, in ASCII so that any console and any pipe can take it.

@@ -7,7 +7,7 @@ from math import cos, pi, sin
 from typing import NamedTuple
 
 from flowsheet.plant.result import Result
-from flowsheet.report.drawings.canvas import (
+from flowsheet.report.diagrams.canvas import (
     GREY,
     INK,
     Canvas,
@@ -19,9 +19,9 @@ from flowsheet.report.drawings.canvas import (
     text_width,
     wrapped,
 )
-from flowsheet.report.drawings.energy_flows import OUTSIDE, SMALL, UNSEEN, EnergyFlows, Flow, columns, energy_flows
-from flowsheet.report.drawings.layers import Cell, order
-from flowsheet.report.drawings.levelling import Levelling
+from flowsheet.report.diagrams.energy_flows import OUTSIDE, SMALL, UNSEEN, EnergyFlows, Flow, columns, energy_flows
+from flowsheet.report.diagrams.heights import Levelling
+from flowsheet.report.diagrams.layers import Cell, order
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
 
 _KINDS = {

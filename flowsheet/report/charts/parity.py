@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from flowsheet.io.storage import File
-from flowsheet.report.plots.figure import NEUTRAL, SERIES, new_figure
+from flowsheet.report.charts.figure import NEUTRAL, SERIES, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,11 +11,11 @@ import pytest
 
 from flowsheet import Flowsheet, FlowsheetError
 from flowsheet.quantities import displayed_in
-from flowsheet.report.drawings.canvas import text_width
-from flowsheet.report.drawings.diagram import diagram_png, diagram_sheets, diagram_svg
-from flowsheet.report.drawings.energy_flows import OUTSIDE, energy_flows
-from flowsheet.report.drawings.process import bands_of
-from flowsheet.report.drawings.sankey import sankey_svg
+from flowsheet.report.diagrams.canvas import text_width
+from flowsheet.report.diagrams.diagram import diagram_png, diagram_sheets, diagram_svg
+from flowsheet.report.diagrams.energy_flows import OUTSIDE, energy_flows
+from flowsheet.report.diagrams.process import bands_of
+from flowsheet.report.diagrams.sankey import sankey_svg
 from units import GasSource, Heater, Mixer, Splitter
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import Result
-from flowsheet.report.drawings.canvas import GREY, INK, Canvas, Point, Shape, Text, rectangle, text_width, wrapped
-from flowsheet.report.drawings.process import Line, bands_of, idle_units
-from flowsheet.report.drawings.routing import LABEL_SIZE, LEADING, Box, Plan, Route, plan_of
+from flowsheet.report.diagrams.canvas import GREY, INK, Canvas, Point, Shape, Text, rectangle, text_width, wrapped
+from flowsheet.report.diagrams.process import Line, bands_of, idle_units
+from flowsheet.report.diagrams.routing import LABEL_SIZE, LEADING, Box, Plan, Route, plan_of
 
 _BETWEEN_BANDS, _SITE_MARGIN, _SITE_HEADING = 22.0, 10.0, 24.0
 _ARROW_LENGTH, _ARROW_WIDTH, _DOT = 7.0, 3.2, 3.5

@@ -11,7 +11,7 @@ from flowsheet.io.storage import File, write_atomically
 
 if TYPE_CHECKING:
     from flowsheet.plant.result import Result
-    from flowsheet.report.files.contents import Contents
+    from flowsheet.report.sections import Contents
 
 # What each format needs of the `report` extra.
 _NEEDS = {
@@ -40,11 +40,11 @@ def check_report(file: File, suffixes: Collection[str]) -> str:
 def save_contents(contents: "Contents", file: File, suffix: str) -> None:
     """Write a page or a workbook."""
     if suffix == ".xlsx":
-        from flowsheet.report.files.workbook import to_workbook
+        from flowsheet.report.formats.workbook import to_workbook
 
         write_atomically(file, to_workbook(contents))
     else:
-        from flowsheet.report.files.page import to_page
+        from flowsheet.report.formats.page import to_page
 
         write_atomically(file, to_page(contents))
 
@@ -53,10 +53,10 @@ def save_report(result: "Result", file: File) -> None:
     """Write a plant's report, or its diagram alone."""
     suffix = check_report(file, OF_A_PLANT)
     if suffix in (".svg", ".png"):
-        from flowsheet.report.drawings.diagram import diagram_png, diagram_svg
+        from flowsheet.report.diagrams.diagram import diagram_png, diagram_svg
 
         write_atomically(file, diagram_svg(result) if suffix == ".svg" else diagram_png(result))
     else:
-        from flowsheet.report.files.contents import contents_of
+        from flowsheet.report.sections import contents_of
 
         save_contents(contents_of(result), file, suffix)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from importlib.resources import files
 
 from flowsheet.extras import require
-from flowsheet.report.cells import writable
-from flowsheet.report.files.contents import Contents, Section
-from flowsheet.report.model import Document, Table
+from flowsheet.report.document import Document, Table
+from flowsheet.report.escaping import writable
+from flowsheet.report.formatting import typeset, written
+from flowsheet.report.sections import Contents, Section
 from flowsheet.report.tables.streams import by_composite
-from flowsheet.report.wording import typeset, written
 
 # The width of the text on an upright page, over the height left for a drawing on one that is turned.
 _BROAD = 182 / 160
@@ -52,6 +52,6 @@ def to_page(contents: Contents) -> str:
         autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["typeset"] = typeset
-    template = environment.from_string(files("flowsheet.report.files").joinpath("page.html.jinja").read_text("utf-8"))
+    template = environment.from_string(files("flowsheet.report.formats").joinpath("page.html.jinja").read_text("utf-8"))
     filled = [section for section in map(_drawn, contents.sections) if section["pictures"] or section["tables"]]
     return writable(template.render(contents=contents, sections=filled))

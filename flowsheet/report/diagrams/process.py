@@ -15,8 +15,8 @@ from flowsheet.network.network import Network, Snapshot, unit_of
 from flowsheet.plant.flowsheet import Flowsheet, network_of
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import significant
-from flowsheet.report.drawings.canvas import figure
-from flowsheet.report.drawings.layers import columns_of
+from flowsheet.report.diagrams.canvas import figure
+from flowsheet.report.diagrams.layers import columns_of
 from flowsheet.report.tables.balances import energy_and_latent
 from flowsheet.thermo.species import ATMOSPHERE
 

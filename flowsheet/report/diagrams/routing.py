@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from flowsheet.report.drawings.canvas import GREY, INK, Point, Text, text_width, wrapped
-from flowsheet.report.drawings.layers import Cell, order
-from flowsheet.report.drawings.levelling import Levelling
-from flowsheet.report.drawings.process import Band, Block, Line
+from flowsheet.report.diagrams.canvas import GREY, INK, Point, Text, text_width, wrapped
+from flowsheet.report.diagrams.heights import Levelling
+from flowsheet.report.diagrams.layers import Cell, order
+from flowsheet.report.diagrams.process import Band, Block, Line
 
 LABEL_SIZE, LEADING = 10.5, 12.0
 

@@ -8,7 +8,7 @@ from flowsheet.core.streams import AnyStream, Energy, Stream
 from flowsheet.network.network import unit_of
 from flowsheet.network.summary import site_powers
 from flowsheet.plant.result import Result, solution_of, summary_of
-from flowsheet.report.drawings.layers import columns_of
+from flowsheet.report.diagrams.layers import columns_of
 from flowsheet.report.tables.balances import energy_and_latent, weights
 from flowsheet.solver.audit import ENERGY_TOLERANCE
 

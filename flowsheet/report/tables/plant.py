@@ -10,11 +10,11 @@ from flowsheet.network.paths import figures_of, resolve
 from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured
-from flowsheet.report.exergy import exergy
-from flowsheet.report.model import Cell, Column, Document, Table
-from flowsheet.report.printing import table_named
+from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.formats.printing import table_named
 from flowsheet.report.tables import costs
 from flowsheet.report.tables.balances import balances, energy
+from flowsheet.report.tables.exergy import exergy
 from flowsheet.report.tables.noise import denoised
 from flowsheet.report.tables.sites import ONE_COPY, PER_HOUR_GENERATED, basis, sites
 from flowsheet.report.tables.streams import by_composite, distinct_gases, energy_streams, gases, material_streams

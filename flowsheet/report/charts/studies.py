@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from flowsheet.extras import require
 from flowsheet.io.storage import File
-from flowsheet.report.plots.figure import FAINT, NEUTRAL, SERIES, new_figure
+from flowsheet.report.charts.figure import FAINT, NEUTRAL, SERIES, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

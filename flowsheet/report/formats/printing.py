@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from flowsheet.errors import unknown_name
-from flowsheet.report.markup import to_html
-from flowsheet.report.model import Document
-from flowsheet.report.terminal import to_text
+from flowsheet.report.document import Document
+from flowsheet.report.formats.markup import to_html
+from flowsheet.report.formats.terminal import to_text
 
 _Table = TypeVar("_Table")
 
