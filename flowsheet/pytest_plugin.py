@@ -11,7 +11,7 @@ import pytest
 from flowsheet.errors import FlowsheetError
 
 if TYPE_CHECKING:
-    from flowsheet.studies.regression.recipe import Plant
+    from flowsheet.studies.baselines.recipe import Plant
 
 _FLAG = "--update-baselines"
 _LONGEST_NAME = 120
@@ -49,7 +49,7 @@ def _fault(
 ) -> str | None:
     """Check or update a baseline, and say what is wrong."""
     from flowsheet.io.storage import file_in
-    from flowsheet.studies.regression.checking import baseline, check
+    from flowsheet.studies.baselines.checking import baseline, check
 
     def beside_test(value: Any) -> Any:
         found = file_in(value, request.path.parent)

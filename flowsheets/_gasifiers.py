@@ -8,7 +8,7 @@ from flowsheet.core import Composite, Parameter, Unit
 from flowsheet.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
-    from flowsheet.studies.fitting.saved_gasifier import SavedGasifier
+    from flowsheet.runs.fitting.saved_gasifier import SavedGasifier
 
 Gasifier: TypeAlias = Unit | Composite
 
@@ -53,7 +53,7 @@ def gasifier_choice(meaning: str, default: str | None) -> Parameter[str | Gasifi
 
 
 def _saved(path: str) -> "SavedGasifier":
-    from flowsheet.studies.fitting.saved_gasifier import load
+    from flowsheet.runs.fitting.saved_gasifier import load
 
     return load(path)
 

@@ -9,13 +9,13 @@ import typer.main
 
 import flowsheet
 from flowsheet import cli
-from flowsheet.batch.campaign import Options
 from flowsheet.core.unit import Equipment
 from flowsheet.io.fuels.reader import Fuels
 from flowsheet.plant import loading
+from flowsheet.runs.fitting.fit import Estimate
 from flowsheet.runs.reconcile import Reconciliation
-from flowsheet.studies.fitting.rig import Estimate
-from flowsheet.studies.regression.drift import Change
+from flowsheet.studies.baselines.drift import Change
+from flowsheet.studies.batch.campaign import Options
 
 PINNED = Path(__file__).with_name("public_names.txt")
 PUBLIC = ["flowsheet", *(f"flowsheet.{name}" for name in ("core", "economics", "runs", "studies", "thermo")), "units"]

@@ -16,8 +16,8 @@ def command(
 ) -> None:
     """Store a plant's figures, for `flowsheet check` to compare with later."""
     from flowsheet.plant.loading import read_settings
-    from flowsheet.studies.regression.checking import baseline
-    from flowsheet.studies.regression.tolerances import split_tolerances
+    from flowsheet.studies.baselines.checking import baseline
+    from flowsheet.studies.baselines.tolerances import split_tolerances
 
     baseline(plant, file, settings=read_settings(settings or ()), tolerances=split_tolerances(tolerances or ()))
     emit(f"{file} holds the baseline of {plant}.")

@@ -26,8 +26,8 @@ def command(
 ) -> None:
     """Solve stored plants again: exit 0 if unchanged, 1 on drift, 2 for a file that cannot be used."""
     from flowsheet.plant.loading import read_settings
-    from flowsheet.studies.regression.checking import check_with
-    from flowsheet.studies.regression.tolerances import Tolerance, read_tolerances, refuse_misfits, split_tolerances
+    from flowsheet.studies.baselines.checking import check_with
+    from flowsheet.studies.baselines.tolerances import Tolerance, read_tolerances, refuse_misfits, split_tolerances
 
     changes, rules = read_settings(settings or ()), read_tolerances(split_tolerances(tolerances or ()))
     # Among several files, a tolerance need fit only one.

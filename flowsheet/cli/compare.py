@@ -33,7 +33,7 @@ def command(
     from flowsheet.quantities import displayed_in
     from flowsheet.report.formats.printing import document_of
     from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report
-    from flowsheet.studies.comparison import compare
+    from flowsheet.studies._compare import compare
 
     if report is not None:
         check_report(report, OF_A_COMPARISON)

@@ -26,9 +26,9 @@ def command(
     from flowsheet.plant.loading import read_settings
     from flowsheet.report.charts.figure import check_plot
     from flowsheet.report.formats.printing import document_of
+    from flowsheet.runs.fitting.fit import fit
+    from flowsheet.runs.fitting.saved_gasifier import check_name
     from flowsheet.runs.reader import fuels_from, load
-    from flowsheet.studies.fitting.rig import fit
-    from flowsheet.studies.fitting.saved_gasifier import check_name
 
     if output is not None:
         check_name(output)

@@ -10,8 +10,8 @@ from flowsheet.report.document import Document
 from flowsheet.report.formats.frames import to_frame
 from flowsheet.report.formats.printing import Printed, table_named
 from flowsheet.runs.findings import Findings
+from flowsheet.runs.report import tables
 from flowsheet.runs.run import Run, Runs
-from flowsheet.runs.tables import tables
 from flowsheet.runs.uncertainty import Uncertainties
 
 if TYPE_CHECKING:

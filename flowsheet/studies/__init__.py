@@ -1,16 +1,16 @@
 """Questions that take several solves to answer. A study works on copies, and leaves its plants as they were."""
 
-from flowsheet.studies.comparison import Comparison, compare
-from flowsheet.studies.crossing import BreakEven, break_even
-from flowsheet.studies.fitting.rig import Fit, fit
-from flowsheet.studies.fitting.saved_gasifier import read_gasifier
-from flowsheet.studies.integration import HeatIntegration, heat_integration
-from flowsheet.studies.many.optimum import Optimum, optimise
-from flowsheet.studies.many.sweeping import Sweep, sweep
-from flowsheet.studies.many.tornado import Sensitivity, sensitivity
-from flowsheet.studies.many.uncertainty import MonteCarlo, monte_carlo
-from flowsheet.studies.regression.checking import baseline, check
-from flowsheet.studies.regression.drift import Drift
+from flowsheet.runs.fitting.fit import Fit, fit
+from flowsheet.runs.fitting.saved_gasifier import read_gasifier
+from flowsheet.studies._break_even import BreakEven, break_even
+from flowsheet.studies._compare import Comparison, compare
+from flowsheet.studies._monte_carlo import MonteCarlo, monte_carlo
+from flowsheet.studies._optimise import Optimum, optimise
+from flowsheet.studies._sensitivity import Sensitivity, sensitivity
+from flowsheet.studies._sweep import Sweep, sweep
+from flowsheet.studies.baselines.checking import baseline, check
+from flowsheet.studies.baselines.drift import Drift
+from flowsheet.studies.pinch.analysis import HeatIntegration, heat_integration
 
 __all__ = [
     "BreakEven",

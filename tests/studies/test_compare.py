@@ -5,7 +5,7 @@ import pytest
 from flowsheet import InputError, SolveError, builder
 from flowsheet.core import number
 from flowsheet.studies import compare
-from flowsheet.studies.cases import Case
+from flowsheet.studies.inputs.plants import Case
 from tests.economics.tiny import network, station
 from tests.support import si
 

@@ -1,1 +1,0 @@
-"""Studies of many cases: sweeps, sensitivity, Monte Carlo and optimisation."""

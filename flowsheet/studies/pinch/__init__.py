@@ -1,0 +1,1 @@
+"""Heat integration by pinch analysis."""
