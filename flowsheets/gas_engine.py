@@ -2,10 +2,10 @@
 
 from flowsheet import Flowsheet, Fuel, builder
 from flowsheet.core import choice
-from flowsheets import _parameters
-from flowsheets._costs import add_feed_costs
-from flowsheets._gasifiers import Gasifier, gasifier_choice, make_gasifier
-from flowsheets._sizing import engine_count
+from flowsheets._parts import parameters
+from flowsheets._parts.costs import add_feed_costs
+from flowsheets._parts.gasifiers import Gasifier, gasifier_choice, make_gasifier
+from flowsheets._parts.sizing import engine_count
 from units import (
     AirSource,
     Cooler,
@@ -33,9 +33,9 @@ __all__ = ["build"]
 
 
 @builder(
-    net_power=_parameters.net_power("1 MW"),
-    fuel=_parameters.FUEL,
-    moisture=_parameters.MOISTURE,
+    net_power=parameters.net_power("1 MW"),
+    fuel=parameters.FUEL,
+    moisture=parameters.MOISTURE,
     train=choice(
         ("downdraft", "fluid_bed"),
         "Spark engines; or, for large plants, a tar cracker and dual-fuel engines",

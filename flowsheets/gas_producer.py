@@ -7,8 +7,8 @@ from flowsheet.core import Matter, Stream, composition, number
 from flowsheet.errors import InputError
 from flowsheet.thermo.species import T_REFERENCE
 from flowsheet.thermo.water import MOLAR_MASS
-from flowsheets import _parameters
-from flowsheets._gasifiers import Gasifier, gasifier_choice, make_gasifier, self_regulating
+from flowsheets._parts import parameters
+from flowsheets._parts.gasifiers import Gasifier, gasifier_choice, make_gasifier, self_regulating
 from units import FeedCost, FuelSource, GasProducerCost, GasSource
 
 __all__ = ["build"]
@@ -28,8 +28,8 @@ _TERMS = Economics(
 
 
 @builder(
-    fuel=_parameters.FUEL,
-    moisture=_parameters.MOISTURE,
+    fuel=parameters.FUEL,
+    moisture=parameters.MOISTURE,
     flow=number(
         ("kg/s", "kg_dry/s", "W"),
         "Fuel as wet mass, dry mass or LHV input",

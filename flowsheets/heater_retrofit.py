@@ -3,8 +3,8 @@
 from flowsheet import Economics, Flowsheet, Fuel, builder
 from flowsheet.core import Price, fuel, number, price
 from flowsheet.errors import InputError
-from flowsheets import _parameters
-from flowsheets._gasifiers import Gasifier, gasifier_choice, make_gasifier, self_regulating
+from flowsheets._parts import parameters
+from flowsheets._parts.gasifiers import Gasifier, gasifier_choice, make_gasifier, self_regulating
 from units import AirSource, Combustor, Cyclone, Fan, FeedCost, Feeder, FuelSource, RetrofitCost
 
 __all__ = ["build"]
@@ -24,7 +24,7 @@ _TERMS = Economics(
 @builder(
     heat_demand=number("W", "HHV of the natural gas that the heaters fire now", "29288 MJ/h", bounds=(1e3, 1e9)),
     fuel=fuel("The fuel, which is not dried", "bark", overrides="feed.fuel"),
-    moisture=_parameters.MOISTURE,
+    moisture=parameters.MOISTURE,
     gasifier=gasifier_choice("The gasifier; a unit keeps its own settings", "bubbling_bed"),
     equivalence_ratio=number(
         "",

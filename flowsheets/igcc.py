@@ -3,10 +3,10 @@
 from flowsheet import Flowsheet, Fuel, builder
 from flowsheet.core import Measured, number
 from flowsheet.thermo.species import ATMOSPHERE
-from flowsheets import _parameters
-from flowsheets._costs import add_feed_costs
-from flowsheets._gasifiers import Gasifier, gasifier_choice, make_gasifier
-from flowsheets._sizing import by_size
+from flowsheets._parts import parameters
+from flowsheets._parts.costs import add_feed_costs
+from flowsheets._parts.gasifiers import Gasifier, gasifier_choice, make_gasifier
+from flowsheets._parts.sizing import by_size
 from units import (
     AirSource,
     CombinedCycleCost,
@@ -33,9 +33,9 @@ __all__ = ["build"]
 
 
 @builder(
-    net_power=_parameters.net_power("10 MW"),
-    fuel=_parameters.FUEL,
-    moisture=_parameters.MOISTURE,
+    net_power=parameters.net_power("10 MW"),
+    fuel=parameters.FUEL,
+    moisture=parameters.MOISTURE,
     pressure=number(
         "Pa", "Pressure in the gasifier", "25 bar", bounds=(2e5, 60e5), overrides=("feeder.P", "seal_compressor.P")
     ),

@@ -2,8 +2,8 @@
 
 from flowsheet import Flowsheet, Fuel, builder
 from flowsheet.core import Measured, choice, flag, fuel, number
-from flowsheets import _parameters
-from flowsheets._mill_costs import add_costs
+from flowsheets._parts import parameters
+from flowsheets._parts.mill_costs import add_costs
 from units import (
     AirSource,
     BagFilter,
@@ -49,7 +49,7 @@ _RETURNED_WATER = ("mill_steam_9", "mill_steam_4", "make_up")
         bounds=(1e5, 1e9),
     ),
     fuel=fuel("The fuel", Fuel.named("pine").with_moisture("33.3 %"), overrides="feed.fuel"),
-    moisture=_parameters.MOISTURE,
+    moisture=parameters.MOISTURE,
     thermal_oil=number("W", "The mill's demand for oil at 280 degC", "2560 kW", overrides="mill_oil.duty"),
     steam_4_bar=number("W", "Its demand for low-pressure steam", "3510 kW", overrides="mill_steam_4.duty"),
     steam_9_bar=number("W", "Its demand for high-pressure steam", "1935 kW", overrides="mill_steam_9.duty"),

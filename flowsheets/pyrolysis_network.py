@@ -1,22 +1,22 @@
 """Wet chips to electricity, with pyrolysis liquid made at some sites and hauled to engines at others."""
 
 from flowsheet import Flowsheet, Fuel, Site, builder
-from flowsheets import _parameters
-from flowsheets._network import add_delivery_costs, seasonal_time, share_a_site
-from flowsheets._pyrolysis import AVAILABILITY, add_engines, add_pyrolysis
+from flowsheets._parts import parameters
+from flowsheets._parts.network import add_delivery_costs, seasonal_time, share_a_site
+from flowsheets._parts.pyrolysis import AVAILABILITY, add_engines, add_pyrolysis
 from units import Haulage, Stack, Tank
 
 __all__ = ["build"]
 
 
 @builder(
-    net_power=_parameters.net_power("20 MW"),
-    fuel=_parameters.FUEL,
-    moisture=_parameters.MOISTURE,
-    pyrolysis_sites=_parameters.PYROLYSIS_SITES,
-    generator_sites=_parameters.GENERATOR_SITES,
-    distance=_parameters.DISTANCE,
-    generator_hours=_parameters.GENERATOR_HOURS,
+    net_power=parameters.net_power("20 MW"),
+    fuel=parameters.FUEL,
+    moisture=parameters.MOISTURE,
+    pyrolysis_sites=parameters.PYROLYSIS_SITES,
+    generator_sites=parameters.GENERATOR_SITES,
+    distance=parameters.DISTANCE,
+    generator_hours=parameters.GENERATOR_HOURS,
 )
 def build(
     net_power: float,

@@ -3,9 +3,9 @@
 from flowsheet import Economics, Flowsheet, Fuel, Site, builder
 from flowsheet.core import Measured, choice
 from flowsheet.errors import InputError
-from flowsheets import _parameters
-from flowsheets._network import add_delivery_costs, seasonal_time, share_a_site
-from flowsheets._sizing import engine_count
+from flowsheets._parts import parameters
+from flowsheets._parts.network import add_delivery_costs, seasonal_time, share_a_site
+from flowsheets._parts.sizing import engine_count
 from units import (
     BoilerCost,
     CombinedCycleCost,
@@ -54,13 +54,13 @@ _TYPICAL_FEED = 2.5e-7
         tuple(_AVAILABILITY), "The route; all but the network ignore the sites, distance and hours", "pyrolysis_engine"
     ),
     conditions=choice(("current", "future"), "First plant, or tenth plant with cheaper feed and labour", "current"),
-    net_power=_parameters.net_power("6 MW"),
-    fuel=_parameters.FUEL,
-    moisture=_parameters.MOISTURE,
-    pyrolysis_sites=_parameters.PYROLYSIS_SITES,
-    generator_sites=_parameters.GENERATOR_SITES,
-    distance=_parameters.DISTANCE,
-    generator_hours=_parameters.GENERATOR_HOURS,
+    net_power=parameters.net_power("6 MW"),
+    fuel=parameters.FUEL,
+    moisture=parameters.MOISTURE,
+    pyrolysis_sites=parameters.PYROLYSIS_SITES,
+    generator_sites=parameters.GENERATOR_SITES,
+    distance=parameters.DISTANCE,
+    generator_hours=parameters.GENERATOR_HOURS,
 )
 def build(
     *,

@@ -2,9 +2,9 @@
 
 from flowsheet import Flowsheet, Fuel, builder
 from flowsheet.core import number
-from flowsheets import _parameters
-from flowsheets._costs import add_feed_costs
-from flowsheets._sizing import by_size
+from flowsheets._parts import parameters
+from flowsheets._parts.costs import add_feed_costs
+from flowsheets._parts.sizing import by_size
 from units import (
     AirSource,
     BagFilter,
@@ -29,9 +29,9 @@ __all__ = ["build"]
 
 
 @builder(
-    net_power=_parameters.net_power("5 MW"),
-    fuel=_parameters.FUEL,
-    moisture=_parameters.MOISTURE,
+    net_power=parameters.net_power("5 MW"),
+    fuel=parameters.FUEL,
+    moisture=parameters.MOISTURE,
     heat_export=number("W", "Heat sold as pass-out steam, whose condensate returns", "0 MW", overrides="customer.duty"),
     export_pressure=number(
         "Pa", "Pressure of the exported steam", "4 bar", overrides=("cycle.process_P", "customer.P")

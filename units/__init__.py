@@ -32,9 +32,9 @@ from units.costs.pretreatment import PretreatmentCost
 from units.costs.producer import GasProducerCost, RetrofitCost
 from units.costs.supply_area import SupplyAreaCost
 from units.costs.trade import CharCredit, DieselCost, FeedCost, HaulageCost, HeatCredit
-from units.design.fluid_bed import design_fluid_bed
-from units.design.sheet import FluidBedDesign
 from units.engines.engine import Engine
+from units.fluid_bed_design.fluid_bed import design_fluid_bed
+from units.fluid_bed_design.sheet import FluidBedDesign
 from units.gasifiers.calibrated import CalibratedGasifier, Calibration
 from units.gasifiers.downdraft import DowndraftGasifier, downdraft_gas
 from units.gasifiers.dual_bed import DualBedGasifier

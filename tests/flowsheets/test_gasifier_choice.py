@@ -4,7 +4,7 @@ import pytest
 
 from flowsheet.errors import InputError, SolveError
 from flowsheets import gas_engine, gas_producer, igcc
-from flowsheets._gasifiers import MODELS
+from flowsheets._parts.gasifiers import MODELS
 from tests.support import assert_closes, si
 from units import Cyclone, MeasuredGasifier, StagewiseGasifier
 

@@ -4,7 +4,7 @@ import pytest
 
 from flowsheet import FlowsheetError, InputError
 from flowsheets import heater_retrofit
-from flowsheets._gasifiers import MODELS
+from flowsheets._parts.gasifiers import MODELS
 from tests.support import assert_closes, rig, si
 from units import AirSource, CalibratedGasifier, Combustor, GasSource, design_fluid_bed
 

@@ -6,7 +6,7 @@ from flowsheet.network.exergy import destruction
 from flowsheet.plant.loading import load_plant
 from flowsheet.plant.result import solution_of
 from flowsheet.report.tables.plant import table_of
-from flowsheets._gasifiers import MODELS
+from flowsheets._parts.gasifiers import MODELS
 from tests.envelope import RANGES, point
 
 SYSTEMS = RANGES["screening"][0]["system"]

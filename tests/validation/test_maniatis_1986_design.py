@@ -7,8 +7,8 @@ from tests.support import rig, si
 from tests.validation.cases import Case, each
 from tests.validation.measured_runs import PILOT_WOOD, table
 from units import AirSource, BubblingBedGasifier, Cyclone, EquilibriumGasifier, FuelSource, design_fluid_bed
-from units.design import fluidisation
-from units.design.hardware import circle_area
+from units.fluid_bed_design import fluidisation
+from units.fluid_bed_design.hardware import circle_area
 from units.gasifiers.empirical import bubbling_bed
 
 SOURCE = "Maniatis 1986, design"

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from flowsheet import Flowsheet
 from flowsheets import mill_chp
-from flowsheets._mill_costs import TERMS
+from flowsheets._parts.mill_costs import TERMS
 from tests.support import si
 from tests.validation.cases import Case, each
 from tests.validation.test_rutherford_2006 import TABLE_24, wood
 from units import GasCleaningCost, GasSource
-from units.costs._modules import ROLL_UP
+from units.costs._rutherford import ROLL_UP
 
 SOURCE = "Rutherford 2006, mill"
 NOT_REPRODUCED = [

@@ -8,7 +8,7 @@ from flowsheet.core import Capital, CostItem, Parameter, Price, Running, Staff, 
 from flowsheet.core.cost_item import Charge
 from flowsheet.core.economics import Economics
 from flowsheet.economics import CostCorrelation
-from units.costs._paper import FEED_RATES, keur, reactor_posts
+from units.costs._bridgwater import FEED_RATES, keur, reactor_posts
 
 
 def _first_plant(name: str, thousands: float, exponent: float) -> CostCorrelation:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from flowsheet.core import Capital, CostItem, Energy, Parameter, Stream, choice, number, size, stream
 from flowsheet.core.cost_item import Charge
 from flowsheet.core.economics import Economics
-from units.costs._modules import bore, dry_lhv, module
+from units.costs._rutherford import bore, dry_lhv, module
 
 _INSTALLATION = 6.405
 _FUEL_INPUTS = (8.0, 200.0)

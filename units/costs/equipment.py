@@ -11,7 +11,7 @@ from flowsheet.core.cost_item import Charge, step
 from flowsheet.core.economics import Economics
 from flowsheet.errors import InputError
 from units._shared import NEGLIGIBLE_SHARE
-from units.costs._modules import bore, module
+from units.costs._rutherford import bore, module
 
 # MJ/kg, from water at 20 degC to steam at 100 degC.
 _DRYING_HEAT = 2.59

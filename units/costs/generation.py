@@ -7,7 +7,7 @@ from flowsheet.core import Capital, CostItem, Parameter, Price, Running, Staff, 
 from flowsheet.core.cost_item import Charge, step
 from flowsheet.core.economics import Economics
 from flowsheet.economics import CostCorrelation
-from units.costs._paper import GROSS_POWERS, keur, steam_cycle_staff
+from units.costs._bridgwater import GROSS_POWERS, keur, steam_cycle_staff
 from units.costs.counts import count
 
 _ENGINE_SIZES = (0.75, 16.0)

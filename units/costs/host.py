@@ -11,7 +11,7 @@ from flowsheet.core.economics import Economics, read_money
 from flowsheet.core.parameters import Paths
 from flowsheet.errors import InputError
 from flowsheet.quantities import parse, shown, significant
-from units.costs._modules import dry_lhv
+from units.costs._rutherford import dry_lhv
 from units.costs.trade import TONNES_PER_HOUR
 
 Steps = tuple[tuple[float, Price], ...]

@@ -8,7 +8,7 @@ from flowsheet.core import Capital, CostItem, Parameter, Price, Running, Staff, 
 from flowsheet.core.cost_item import Charge, step
 from flowsheet.core.economics import Economics
 from flowsheet.economics import CostCorrelation
-from units.costs._paper import FEED_RATES, keur
+from units.costs._bridgwater import FEED_RATES, keur
 
 # Derived from Tables 10-12 of Bridgwater, Toft and Brammer (2002), for drying from 50 to 7 % and grinding to 2 mm.
 ANCHOR_RATES = (0.8407, 4.776, 14.427)

@@ -19,7 +19,7 @@ from flowsheet.core import (
     show,
 )
 from units._shared import after_drop, check_drop, pressure_drop, ratio
-from units.heat.pinch import Profile, largest_duty
+from units.heat.counterflow import Profile, largest_duty
 
 
 class HeatExchanger(Unit):

@@ -25,7 +25,7 @@ from flowsheet.errors import InputError
 from flowsheet.thermo import water
 from units._shared import AMBIENT_AIR, COLD_WATER, NEGLIGIBLE_SHARE, after_drop, check_drop, pressure_drop
 from units.combustion import burning
-from units.heat.pinch import Profile, stay_apart
+from units.heat.counterflow import Profile, stay_apart
 
 _METHANE = Stream.at(Matter.gases({"CH4": 1.0}), AMBIENT_AIR.T, AMBIENT_AIR.P)
 _HOT_GAS = AMBIENT_AIR.with_temperature(1000.0)

@@ -13,9 +13,9 @@ import units
 from flowsheet.errors import InputError
 from tests.support import SEEDED, rig, si
 from units import AirSource, FuelSource, WaterSource, design_fluid_bed
-from units.design import fluidisation, hardware
-from units.design.choices import Choices
-from units.design.fluidisation import Gas
+from units.fluid_bed_design import fluidisation, hardware
+from units.fluid_bed_design.choices import Choices
+from units.fluid_bed_design.fluidisation import Gas
 
 HOT_AIR = Gas(0.329, 4.3e-5)
 USUAL = units.EquilibriumGasifier(equivalence_ratio=0.3, T="800 degC")
@@ -178,7 +178,7 @@ def test_the_sheet_prints_every_name_and_pickles():
 
 
 def test_the_manual_lists_every_choice():
-    page = (Path(__file__).parents[2] / "docs" / "fluid-bed-design.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "fluid-bed-design.md").read_text("utf-8")
     assert [name for name in Choices.parameters if f"`{name}`" not in page] == []
 
 

@@ -5,9 +5,9 @@ from flowsheet.quantities import Measured
 from flowsheet.thermo.species import ATMOSPHERE, T_REFERENCE
 from units._shared import AMBIENT_AIR
 from units.cleaning.cyclone import USUAL_VELOCITY, Cyclone
-from units.design import hardware
-from units.design.bed import Bed
-from units.design.sheet import Check, Entry, Section
+from units.fluid_bed_design import hardware
+from units.fluid_bed_design.bed import Bed
+from units.fluid_bed_design.sheet import Check, Entry, Section
 from units.machines._stage import compression_work
 from units.solids.feeder import CHOKED_SCREW, PLUG_SCREW, VARIABLE_SECTION_SCREW, Feeder
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from flowsheet.core import Stream
 from flowsheet.errors import InputError
 from flowsheet.thermo.species import ATMOSPHERE, DRY_AIR, R
-from units.design import fluidisation, hardware
-from units.design.choices import Choices
-from units.design.sheet import Check, Entry, Section
+from units.fluid_bed_design import fluidisation, hardware
+from units.fluid_bed_design.choices import Choices
+from units.fluid_bed_design.sheet import Check, Entry, Section
 from units.gasifiers.base import Feed
 
 # The rules of Maniatis (1986), chapters 3 and 7.

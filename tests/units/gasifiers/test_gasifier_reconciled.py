@@ -10,7 +10,7 @@ from flowsheet import Fuel
 from flowsheet.core import Matter, Stream
 from flowsheet.errors import InputError
 from tests.support import SEEDED, si
-from tests.units.gasifier_range import AIR, FEEDS, WOOD, between, refusal, solve, warns
+from tests.units.gasifiers.gasifier_range import AIR, FEEDS, WOOD, between, refusal, solve, warns
 from tests.validation.measured_runs import PILOT_WOOD
 from units import BubblingBedGasifier, CalibratedGasifier, MeasuredGasifier
 from units._shared import AMBIENT_AIR

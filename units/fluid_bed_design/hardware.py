@@ -3,7 +3,7 @@
 import math
 
 from flowsheet.errors import InputError
-from units.design.fluidisation import require_positive
+from units.fluid_bed_design.fluidisation import require_positive
 
 _DISCHARGE_COEFFICIENT = 0.6
 _LATERAL_DISPERSION, _MIXING_TIME = 0.1, 30.0

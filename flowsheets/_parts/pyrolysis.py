@@ -3,8 +3,8 @@
 from functools import partial
 
 from flowsheet import Flowsheet, Fuel
-from flowsheets._costs import add_feed_costs
-from flowsheets._sizing import engine_count
+from flowsheets._parts.costs import add_feed_costs
+from flowsheets._parts.sizing import engine_count
 from units import (
     AirSource,
     CharCredit,

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from flowsheet import Fuel
 from flowsheet.errors import InputError, SolveError
 from tests.support import SEEDED, rig, si
-from tests.units.gasifier_range import AIR, FEEDS, WOOD, refusal, solve, warns
+from tests.units.gasifiers.gasifier_range import AIR, FEEDS, WOOD, refusal, solve, warns
 from units import (
     BubblingBedGasifier,
     CalibratedGasifier,

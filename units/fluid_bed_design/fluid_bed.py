@@ -8,10 +8,10 @@ from flowsheet.core.parameters import read_all, show_range, within
 from flowsheet.errors import InputError, require_text, unknown_name
 from flowsheet.network.paths import resolve
 from flowsheet.plant.result import Result, solution_of
-from units.design import auxiliaries, hardware
-from units.design.bed import CHECKS, Bed, Duty
-from units.design.choices import Choices
-from units.design.sheet import LOADS, FluidBedDesign
+from units.fluid_bed_design import auxiliaries, hardware
+from units.fluid_bed_design.bed import CHECKS, Bed, Duty
+from units.fluid_bed_design.choices import Choices
+from units.fluid_bed_design.sheet import LOADS, FluidBedDesign
 from units.gasifiers.base import Feed, OneZoneGasifier
 from units.gasifiers.downdraft import DowndraftGasifier
 from units.gasifiers.updraft import UpdraftGasifier

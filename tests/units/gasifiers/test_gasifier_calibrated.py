@@ -10,7 +10,7 @@ from flowsheet.core import Matter, Stream
 from flowsheet.errors import InputError
 from flowsheet.thermo import equilibrate
 from tests.support import SEEDED, si
-from tests.units.gasifier_range import AIR, FEEDS, WOOD, between, refusal, solve, warns
+from tests.units.gasifiers.gasifier_range import AIR, FEEDS, WOOD, between, refusal, solve, warns
 from units import CalibratedGasifier, Calibration
 from units._shared import AMBIENT_AIR
 

@@ -1,0 +1,1 @@
+"""Pieces that several plants share: parameters, sizing rules, process sections and costs."""
