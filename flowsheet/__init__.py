@@ -10,7 +10,8 @@ from flowsheet.errors import BalanceError, ConvergenceError, FlowsheetError, Inp
 
 if TYPE_CHECKING:
     from flowsheet import thermo as thermo
-    from flowsheet.core.economics import Economics, Site
+    from flowsheet.core.economics import Economics
+    from flowsheet.core.site import Site
     from flowsheet.economics.money import Money
     from flowsheet.io.fuels.reader import read_fuels
     from flowsheet.plant.builder import builder
@@ -42,7 +43,7 @@ __all__ = [
 _HOMES = {
     "Economics": "core.economics",
     "Money": "economics.money",
-    "Site": "core.economics",
+    "Site": "core.site",
     "Flowsheet": "plant.flowsheet",
     "Fuel": "thermo.fuel",
     "Result": "plant.result",

@@ -33,17 +33,16 @@ def command(
 
 
 def _described(name: str) -> "Document":
-    from flowsheet.plant import catalogue as declarations
-    from flowsheet.plant import loading
+    from flowsheet.plant import catalogue, loading
 
-    topics = {"stream": declarations.describe_streams, "summary": declarations.describe_summary}
+    topics = {"stream": catalogue.describe_streams, "summary": catalogue.describe_summary}
     if name in topics:
         return topics[name]()
     if loading.is_file(name) or name in loading.plant_names():
         build = loading.load_builder(name)
         with loading.locating_errors(name):
-            return declarations.describe_plant(name, build)
+            return catalogue.describe_plant(name, build)
     units = loading.units()
     if name not in units:
         raise unknown_name("plant or unit", name, [*loading.plant_names(), *units, *topics])
-    return declarations.describe_unit(units[name])
+    return catalogue.describe_unit(units[name])

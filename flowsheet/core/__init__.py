@@ -2,10 +2,10 @@
 
 from flowsheet.core.assembly import Assembly, Composite
 from flowsheet.core.cost_item import Capital, CostItem, Product, Running, Staff, size, stream
-from flowsheet.core.economics import Price, price
 from flowsheet.core.exchange import Exchange, Side
 from flowsheet.core.parameters import Parameter, choice, composition, flag, fuel, number, whole
 from flowsheet.core.ports import Figure, Inlet, Outlet
+from flowsheet.core.prices import Price, price
 from flowsheet.core.streams import Energy, Heat, Stream, Work
 from flowsheet.core.unit import Outcome, Unit, Violation
 from flowsheet.quantities import Measured, show

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from flowsheet.core.economics import Site
+from flowsheet.core.site import Site
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import InputError, MissingAttributeError, require_text, unknown_name
 

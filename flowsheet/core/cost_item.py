@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from flowsheet.core.economics import Account, Economics, Price
+from flowsheet.core.economics import Economics
 from flowsheet.core.parameters import REQUIRED, Parameter, choice, number
 from flowsheet.core.ports import Figure
+from flowsheet.core.prices import Price
 from flowsheet.core.streams import Energy, Stream
+from flowsheet.core.unit import Account
 from flowsheet.economics.capital import CostCorrelation
 from flowsheet.errors import InputError
 from flowsheet.quantities import parse

@@ -145,6 +145,10 @@ def signature_of(parameters: Mapping[str, Parameter[Any]]) -> inspect.Signature:
     )
 
 
+class Account(Equipment):
+    """A named set of parameters that takes no part in the solver's passes."""
+
+
 class Unit(Equipment):
     """A piece of equipment: one pure method from inlet streams to an `Outcome`.
 

@@ -1,18 +1,17 @@
-"""A plant with its composites flattened into plain units, and the state of that plant during or after a solve."""
+"""A plant with its composites flattened into plain units."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from flowsheet.core.assembly import Assembly, Composite, Specification, label
-from flowsheet.core.economics import HOURS_PER_YEAR, Account, Economics, Site
+from flowsheet.core.economics import Economics
 from flowsheet.core.parameters import Parameter
 from flowsheet.core.ports import Inlet
-from flowsheet.core.streams import AnyStream, Heat
-from flowsheet.core.unit import Equipment, Outcome, Unit
+from flowsheet.core.site import HOURS_PER_YEAR, Site
+from flowsheet.core.unit import Account, Equipment, Unit
 from flowsheet.errors import InputError, unknown_name
 from flowsheet.quantities import CURRENCIES
-from flowsheet.thermo.species import T_REFERENCE
 
 ECONOMICS = "economics"
 _Equipment = TypeVar("_Equipment", bound=Equipment)
@@ -201,41 +200,3 @@ class Network:
             ]
             raise unknown_name("parameter", name, [*equipment.parameters, *inner], label(owner, equipment))
         return owner, name, equipment.parameters[name]
-
-
-@dataclass
-class Snapshot:
-    """The plant as the last pass left it.
-
-    Attributes:
-        equipment: every unit and composite, with the present values of varied parameters.
-        streams: what each outlet gave.
-        received: what each connected outlet's consumer took, which differs from `streams` where a loop is torn.
-            Both are as one copy of the outlet's site gives them.
-        accounts: the figures of the economics and cost items, once the plant is solved.
-    """
-
-    network: Network
-    equipment: dict[str, Equipment]
-    streams: dict[str, AnyStream] = field(default_factory=dict)
-    received: dict[str, AnyStream] = field(default_factory=dict)
-    outcomes: dict[str, Outcome] = field(default_factory=dict)
-    accounts: dict[str, dict[str, float | None]] = field(default_factory=dict)
-
-    def arriving(self, outlet: str) -> AnyStream:
-        """Give an outlet's stream as one copy of its consumer gets it."""
-        return scaled(self.streams[outlet], self.network.gain(outlet))
-
-    def outside_heat(self, name: str) -> dict[str, Heat]:
-        """Give the heat that a unit draws at each inlet that nothing feeds. It is as hot as the hottest outlet."""
-        network, outcome = self.network, self.outcomes[name]
-        return {
-            inlet: Heat(demand, max(getattr(one, "T", T_REFERENCE) for one in (*outcome.outlets.values(), Heat())))
-            for port, demand in outcome.demands.items()
-            if (inlet := f"{name}.{port}") not in network.feeds and demand > 0 and network.inlet(inlet).kind is Heat
-        }
-
-
-def scaled(stream: AnyStream, gain: float) -> AnyStream:
-    """Multiply any stream's flow."""
-    return stream if gain == 1 else stream.with_amount(gain * stream.amount)

@@ -8,7 +8,8 @@ from flowsheet.core.ports import Inlet, Outlet
 from flowsheet.core.streams import AnyStream, Stream, readings_of
 from flowsheet.errors import InputError, require_text, unknown_name
 from flowsheet.network.exergy import destruction
-from flowsheet.network.network import Network, Snapshot, unit_of
+from flowsheet.network.network import Network, unit_of
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import SUMMARY
 from flowsheet.thermo.species import ELEMENTS, GASES
 

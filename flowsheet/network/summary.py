@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream
-from flowsheet.network.network import ECONOMICS, Snapshot
+from flowsheet.network.network import ECONOMICS
+from flowsheet.network.snapshot import Snapshot
 
 
 class SummaryFigure(NamedTuple):

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from flowsheet.core.assembly import Composite
-from flowsheet.core.economics import Account, Price
 from flowsheet.core.parameters import Parameter, show_range
 from flowsheet.core.ports import Inlet, Outlet
+from flowsheet.core.prices import Price
 from flowsheet.core.streams import Energy, Heat, Stream, Work, readings_of
-from flowsheet.core.unit import Equipment
+from flowsheet.core.unit import Account, Equipment
 from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import network_of

@@ -13,8 +13,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from flowsheet.core.economics import Economics, Site
+from flowsheet.core.economics import Economics
 from flowsheet.core.parameters import Parameter
+from flowsheet.core.site import Site
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
 from flowsheet.plant.builder import Builder

@@ -8,12 +8,12 @@ from flowsheet.core.streams import AnyStream, Energy, Heat, Stream, Work, readin
 from flowsheet.economics.money import Money
 from flowsheet.errors import InputError, MissingAttributeError, unknown_name
 from flowsheet.io.storage import File
-from flowsheet.network.exergy import second_law_warnings
 from flowsheet.network.network import unit_of
 from flowsheet.network.paths import resolve
 from flowsheet.network.summary import SUMMARY
 from flowsheet.quantities import Measured, Quantity, displayed_in, plain_unit, quantity, show
 from flowsheet.results.costing import Appraisal
+from flowsheet.results.second_law import second_law_warnings
 from flowsheet.solver.solve import Solution
 
 if TYPE_CHECKING:

@@ -1,13 +1,15 @@
 """Tables of SI floats and text, which know nothing of how they will be shown."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from flowsheet.core.parameters import measure_of
+from flowsheet.errors import unknown_name
 from flowsheet.quantities import convert, display_unit
 
 Cell: TypeAlias = float | str | None
+_Table = TypeVar("_Table")
 
 
 @dataclass(frozen=True)
@@ -80,3 +82,10 @@ class Document:
     title: str
     paragraphs: Sequence[str] = ()
     tables: Sequence[Table] = ()
+
+
+def table_named(name: str, tables: Mapping[str, _Table], owner: str) -> _Table:
+    """Pick a table, or refuse its name with the nearest right one."""
+    if not isinstance(name, str) or name not in tables:
+        raise unknown_name("table", name, tables, owner)
+    return tables[name]

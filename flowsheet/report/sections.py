@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flowsheet.plant.result import Result, appraisal_of, summary_of
 from flowsheet.quantities import Measured, show
-from flowsheet.report.charts import inline as charts
+from flowsheet.report.charts import inline
 from flowsheet.report.diagrams.diagram import diagram_sheets
 from flowsheet.report.diagrams.sankey import sankey_svg
 from flowsheet.report.document import Column, Table
@@ -84,7 +84,7 @@ def _cost_charts(tables: Mapping[str, Table]) -> list[Picture]:
             heading = table.columns[-1].name if per_product else "Yearly"
             values, unit = _column(table, heading)
             what = f"Cost {heading.lower()}" if per_product else "Yearly cost"
-            pictures += [Picture(f"{what}, by {by}", partial(charts.bars, values, unit))] if len(values) > 1 else []
+            pictures += [Picture(f"{what}, by {by}", partial(inline.bars, values, unit))] if len(values) > 1 else []
     return pictures
 
 
@@ -92,7 +92,7 @@ def _cash_chart(table: Table) -> list[Picture]:
     if not table.rows:
         return []
     net, unit = _column(table, "Net")
-    return [Picture("Net and cumulative cash flow", partial(charts.cash_flow, list(net.values()), unit), "wide")]
+    return [Picture("Net and cumulative cash flow", partial(inline.cash_flow, list(net.values()), unit), "wide")]
 
 
 def _exergy_chart(table: Table) -> list[Picture]:
@@ -101,7 +101,7 @@ def _exergy_chart(table: Table) -> list[Picture]:
     if len(ranked) > _MOST_BARS + 1:
         rest = ranked[_MOST_BARS:]
         ranked[_MOST_BARS:] = [(f"{len(rest)} others", sum(one for _, one in rest))]
-    draw = partial(charts.bars, dict(ranked), unit, wide=True)
+    draw = partial(inline.bars, dict(ranked), unit, wide=True)
     return [Picture("Where exergy is destroyed", draw, "wide")] if ranked else []
 
 
@@ -116,7 +116,7 @@ def contents_of(result: Result) -> Contents:
     curves = [
         Picture(
             f"{name}: {' | '.join(parts)}" if (parts := [one.name for one in sections if one.name]) else name,
-            partial(charts.temperature_against_heat, sections),
+            partial(inline.temperature_against_heat, sections),
         )
         for name, sections in exchanges.items()
     ]
@@ -169,7 +169,7 @@ def _stack(table: Table) -> list[Picture]:
     rows = _rows(table)
     totals, unit = rows.pop("total", ({}, ""))
     parts = {name: [values.get(label, 0.0) for label in totals] for name, (values, _) in rows.items()}
-    return [Picture("", partial(charts.stacked_bars, list(totals), parts, unit), "wide")] if parts else []
+    return [Picture("", partial(inline.stacked_bars, list(totals), parts, unit), "wide")] if parts else []
 
 
 def contents_side_by_side(sides: SideBySide, notes: Sequence[str]) -> Contents:
@@ -177,7 +177,7 @@ def contents_side_by_side(sides: SideBySide, notes: Sequence[str]) -> Contents:
     tables = sides.tables()
     figures = _rows(tables["summary"])
     bars = [
-        Picture(label, partial(charts.bars, *figures[name])) for name, label in _COMPARED.items() if name in figures
+        Picture(label, partial(inline.bars, *figures[name])) for name, label in _COMPARED.items() if name in figures
     ]
     given = [(label, inputs.plant_inputs(result)) for label, result in sides.results.items()]
     arguments = Table(

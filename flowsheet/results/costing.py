@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 from flowsheet.core.assembly import label
 from flowsheet.core.cost_item import CENTRES, Capital, CostItem, Path, Product, Running, Staff
-from flowsheet.core.economics import HOURS_PER_YEAR, Economics, Price
+from flowsheet.core.economics import Economics
+from flowsheet.core.prices import Price
+from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.economics.capital import learning_factor
 from flowsheet.economics.cash_flow import CashFlow, YearlyFlow
 from flowsheet.economics.money import Money, conversion
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
-from flowsheet.network.network import ECONOMICS, Snapshot, changed
+from flowsheet.network.network import ECONOMICS, changed
 from flowsheet.network.paths import resolve
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import power_of
 from flowsheet.quantities import Measured
 

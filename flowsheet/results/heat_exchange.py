@@ -6,7 +6,7 @@ from flowsheet.core.assembly import label
 from flowsheet.core.exchange import Exchange
 from flowsheet.core.unit import Unit
 from flowsheet.errors import FlowsheetError, InputError
-from flowsheet.network.network import Snapshot
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.plant.result import Result, solution_of
 
 # W. Less is rounding in the enthalpies.

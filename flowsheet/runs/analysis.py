@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
 from flowsheet.quantities import displayed_in
-from flowsheet.report.document import Document
+from flowsheet.report.document import Document, table_named
 from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed, table_named
+from flowsheet.report.formats.printing import Printed
 from flowsheet.runs.findings import Findings
 from flowsheet.runs.report import tables
 from flowsheet.runs.run import Run, Runs

@@ -9,7 +9,8 @@ from flowsheet.core.assembly import label
 from flowsheet.core.streams import Stream
 from flowsheet.core.unit import Unit
 from flowsheet.errors import BalanceError
-from flowsheet.network.network import Snapshot, unit_of
+from flowsheet.network.network import unit_of
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.quantities import show
 from flowsheet.thermo import layout
 from flowsheet.thermo.matter import flows_of

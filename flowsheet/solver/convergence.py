@@ -7,9 +7,8 @@ import numpy as np
 
 from flowsheet.errors import SolveError
 from flowsheet.solver import diagnosis
-from flowsheet.solver.fallbacks import scan
+from flowsheet.solver.fallbacks import nested, scan
 from flowsheet.solver.iteration import FIRST_PATIENCE, Converged, by_newton, from_nothing, objections, unmet_knobs
-from flowsheet.solver.nested import nested
 from flowsheet.solver.newton import Jacobian, Stalled
 from flowsheet.solver.passes import BlockPass
 from flowsheet.solver.pressures import pressure_may_be_stale

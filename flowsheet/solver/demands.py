@@ -8,7 +8,8 @@ from flowsheet.core.assembly import label
 from flowsheet.core.streams import Stream
 from flowsheet.core.unit import Unit
 from flowsheet.errors import InputError
-from flowsheet.network.network import Network, Snapshot, unit_of
+from flowsheet.network.network import Network, unit_of
+from flowsheet.network.snapshot import Snapshot
 
 
 @dataclass

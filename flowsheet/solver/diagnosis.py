@@ -11,7 +11,8 @@ from flowsheet.core.parameters import show_range
 from flowsheet.core.streams import Stream
 from flowsheet.core.unit import Violation
 from flowsheet.errors import ConvergenceError, SolveError, StateError
-from flowsheet.network.network import Snapshot, unit_of
+from flowsheet.network.network import unit_of
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.quantities import show, show_like
 from flowsheet.solver.newton import Point, Stalled
 from flowsheet.solver.passes import BlockPass

@@ -1,7 +1,8 @@
 """Telling when a loop's pressure may be left over from an earlier state."""
 
 from flowsheet.core.streams import Stream
-from flowsheet.network.network import Snapshot, unit_of
+from flowsheet.network.network import unit_of
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.solver.passes import BlockPass
 
 

@@ -8,7 +8,8 @@ from flowsheet.core.ports import Inlet
 from flowsheet.core.streams import AnyStream, Heat, Stream
 from flowsheet.core.unit import Outcome, Unit
 from flowsheet.errors import FlowsheetError, InputError, SolveError, StateError
-from flowsheet.network.network import Snapshot, scaled, unit_of
+from flowsheet.network.network import unit_of
+from flowsheet.network.snapshot import Snapshot, scaled
 from flowsheet.solver.demands import Routes
 from flowsheet.thermo.species import T_MAX
 

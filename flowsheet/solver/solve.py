@@ -7,12 +7,13 @@ from itertools import pairwise
 from typing import cast
 
 from flowsheet.core.assembly import label
-from flowsheet.core.economics import HOURS_PER_YEAR
 from flowsheet.core.ports import Outlet
+from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.core.streams import Heat
 from flowsheet.core.unit import Outcome, Unit
 from flowsheet.errors import InputError, SolveError
-from flowsheet.network.network import Network, Snapshot
+from flowsheet.network.network import Network
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import site_powers
 from flowsheet.quantities import show
 from flowsheet.solver import diagnosis, ordering

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
 
-from flowsheet.core.economics import Price, amount_in
 from flowsheet.core.parameters import measure_of
+from flowsheet.core.prices import Price, amount_in
 from flowsheet.economics.money import Money
 from flowsheet.errors import InputError, SolveError, require_text
 from flowsheet.network.paths import resolve

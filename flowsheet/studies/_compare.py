@@ -8,9 +8,9 @@ from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import Result, summary_of
 from flowsheet.quantities import Measured, displayed_in, plain_unit, show
-from flowsheet.report.document import Document
+from flowsheet.report.document import Document, table_named
 from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed, table_named
+from flowsheet.report.formats.printing import Printed
 from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report, save_contents
 from flowsheet.report.tables.comparison import SideBySide
 from flowsheet.studies.inputs.plants import SIZE, build_all, labelled

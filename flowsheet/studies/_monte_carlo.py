@@ -20,7 +20,7 @@ from flowsheet.studies.batch.campaign import Cases, Options, campaign
 from flowsheet.studies.batch.case_table import heading
 from flowsheet.studies.batch.result import Findings
 from flowsheet.studies.batch.solving import Trial
-from flowsheet.studies.inputs import checks as inputs
+from flowsheet.studies.inputs import checks
 from flowsheet.studies.inputs.distributions import distribution
 from flowsheet.thermo.species import Vector
 
@@ -187,7 +187,7 @@ def monte_carlo(
         raise InputError("Monte Carlo needs an uncertain input, as in moisture='normal(45 %, 5 %)'.")
     samples = whole("", least=2).read(samples, "Monte Carlo", "samples") or 0
     seed = whole("", least=0).read(seed, "Monte Carlo", "seed") or 0
-    built = inputs.prepared(plants if isinstance(plants, list | tuple) else [plants], options)
+    built = checks.prepared(plants if isinstance(plants, list | tuple) else [plants], options)
     paths, blocks = sorted(vary, key=str), len(vary) + 2 if sobol else 1
     values.check_size(
         samples * blocks * len(built),
@@ -197,10 +197,10 @@ def monte_carlo(
         path: _drawn(built, path, vary[path], shares if sobol else shares[:samples])
         for path, shares in zip(paths, _shares(len(paths), samples, seed), strict=True)
     }
-    target = inputs.target_of(next(iter(built.values())), target)
+    target = checks.target_of(next(iter(built.values())), target)
     measure = _common_measure(built, target)
     for path in options.get("figures", ()):
-        inputs.check_figure(built.values(), path)
+        checks.check_figure(built.values(), path)
 
     # The first block takes every input from one set of draws, the second from another, and the rest swap one input.
     swapped = [set(), set(paths), *({path} for path in paths)][:blocks]
@@ -230,22 +230,22 @@ def _shares(count: int, samples: int, seed: int) -> Vector:
 
 def _declared(plant: Flowsheet, path: str) -> Parameter[Any] | None:
     with suppress(InputError):
-        return inputs.declaration(plant, path)
+        return checks.declaration(plant, path)
     return None
 
 
 def _drawn(plants: Mapping[str, Flowsheet], path: str, given: object, shares: Vector) -> list[object]:
-    with inputs.about(path):
+    with checks.about(path):
         shape = distribution(given)
-    declared = inputs.check_input(plants.values(), path, shape.examples)
-    with inputs.about(path):
+    declared = checks.check_input(plants.values(), path, shape.examples)
+    with checks.about(path):
         return shape.values_at(shares, declared)
 
 
 def _common_measure(plants: Mapping[str, Flowsheet], target: str) -> str:
     kinds = {}
     for label, plant in plants.items():
-        measure, terms = inputs.check_figure([plant], target), network_of(plant).economics
+        measure, terms = checks.check_figure([plant], target), network_of(plant).economics
         kinds[label] = f"{measure}{f' of {terms.year}' if terms and measure.startswith(CURRENCIES) else ''}"
     if len(set(kinds.values())) > 1:
         told = ", ".join(f"{kind} in {label}" for label, kind in kinds.items())

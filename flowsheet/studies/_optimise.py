@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 
-from flowsheet.core.economics import amount_in
 from flowsheet.core.parameters import whole
+from flowsheet.core.prices import amount_in
 from flowsheet.errors import InputError, SolveError
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet, network_of
@@ -21,7 +21,7 @@ from flowsheet.studies.batch.campaign import Campaign, Cases, Options, campaign
 from flowsheet.studies.batch.case_table import heading
 from flowsheet.studies.batch.result import Findings
 from flowsheet.studies.batch.solving import OK, Row, Trial
-from flowsheet.studies.inputs import checks as inputs
+from flowsheet.studies.inputs import checks
 from flowsheet.thermo.species import Vector
 
 if TYPE_CHECKING:
@@ -219,14 +219,14 @@ def optimise(
     most_cases = whole("").read(most_cases, "optimise", "most_cases") or 0
     seed = whole("", least=0).read(seed, "optimise", "seed") or 0
     values.check_size(most_cases)
-    plants = inputs.prepared([plant], options)
+    plants = checks.prepared([plant], options)
     [(label, base)] = plants.items()
     choices = [_choice(base, path, vary[path]) for path in sorted(vary, key=str)]
     limits = [_limit(base, one) for one in ([constraints] if isinstance(constraints, str) else constraints)]
-    named, target = target, inputs.target_of(base, target)
+    named, target = target, checks.target_of(base, target)
     highest = named is None and target == "net_efficiency" if maximise is None else maximise
     for path in options.get("figures", ()):
-        inputs.check_figure([base], path)
+        checks.check_figure([base], path)
     options["figures"] = [*options.get("figures", ()), target, *(limit.path for limit in limits)]
     design = {"choices": choices, "constraints": limits, "aim": highest, "seed": seed}
     with campaign(plants, design, [value for one in choices for value in one.listed], **options) as study:
@@ -238,7 +238,7 @@ def optimise(
 
 
 def _choice(plant: Flowsheet, path: str, given: object) -> _Choice:
-    with inputs.about(path):
+    with checks.about(path):
         if values.is_range(given):
             low, high, unit = values.ends(given)
             if low >= high:
@@ -247,12 +247,12 @@ def _choice(plant: Flowsheet, path: str, given: object) -> _Choice:
         elif len(listed := values.all_of(given)) < 2:
             raise InputError(f"{given!r} leaves nothing to choose; give LOW:HIGH, or several values")
     if listed:
-        inputs.check_input([plant], path, listed)
+        checks.check_input([plant], path, listed)
         return _Choice(path, 0, len(listed) - 1, whole=True, listed=listed)
-    declared = inputs.declaration(plant, path)
+    declared = checks.declaration(plant, path)
     for end in (low, high):
         declared.read(values.text(end, unit), "The range", path)
-    return _Choice(path, low, high, unit, inputs.is_whole(declared, low, high))
+    return _Choice(path, low, high, unit, checks.is_whole(declared, low, high))
 
 
 def _limit(plant: Flowsheet, text: str) -> _Limit:
@@ -261,7 +261,7 @@ def _limit(plant: Flowsheet, text: str) -> _Limit:
             f"{text!r} is not a constraint; give PATH <= VALUE or PATH >= VALUE, as in 'net_efficiency >= 25 %'."
         )
     path, sense, given = parts.groups()
-    measure, terms = inputs.check_figure([plant], path), network_of(plant).economics
+    measure, terms = checks.check_figure([plant], path), network_of(plant).economics
     try:
         if terms and measure.startswith(CURRENCIES):
             value = amount_in(given, measure, terms.year)

@@ -17,7 +17,7 @@ from flowsheet.studies.batch.campaign import Cases, Options, campaign
 from flowsheet.studies.batch.case_table import heading
 from flowsheet.studies.batch.result import Findings
 from flowsheet.studies.batch.solving import Trial
-from flowsheet.studies.inputs import checks as inputs
+from flowsheet.studies.inputs import checks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,13 +108,13 @@ def sensitivity(
     >>> found.table()["High"].to_dict()
     {'economics.feed_price': '90 EUR/odt', 'economics.life': '22'}
     """
-    with inputs.about("change"):
+    with checks.about("change"):
         if not 0 < (share := parse(change, "share")) <= 1:
             raise InputError(f"{change!r} is not a share above 0 and up to 100 %; give one such as '10 %'")
-    plants = inputs.prepared([plant], options)
+    plants = checks.prepared([plant], options)
     [(label, base)] = plants.items()
     result = base.copy().solve()
-    target = inputs.target_of(base, target, result)
+    target = checks.target_of(base, target, result)
     result[target]  # Refused here if it has no value.
     asked = vary if isinstance(vary, Mapping) else dict.fromkeys([vary] if isinstance(vary, str) else vary or ())
     moves = {name: _moves(base, result, name, given, share) for name, given in asked.items()}
@@ -124,7 +124,7 @@ def sensitivity(
     if not moves:
         raise InputError(f"{label} has none of the usual inputs; name the paths to vary.")
     for path in options.get("figures", ()):
-        inputs.check_figure([base], path)
+        checks.check_figure([base], path)
     trials = [Trial({}), *(Trial(settings) for pair in moves.values() for settings in pair)]
     options["figures"] = [*options.get("figures", ()), target]
     with campaign(plants, {"inputs": [list(moves), moves]}, **options) as study:
@@ -139,15 +139,15 @@ def sensitivity(
 
 def _moves(plant: Flowsheet, result: Result, name: str, given: object, share: float) -> list[dict[str, object]]:
     """Give the low and the high settings of one input, or of several that move together."""
-    with inputs.about(name):
+    with checks.about(name):
         between_colons = isinstance(given, str) and ":" in given and "{" not in given
         pair = None if given is None else values.all_of(str(given).split(":") if between_colons else given)
         if pair is not None and len(pair) != 2:
             raise InputError(f"{given!r} is not a low and a high value; give two, as in 30%:55%")
     moves: list[dict[str, object]] = [{}, {}]
     for path in (part.strip() for part in name.split("+")):
-        ends = pair or _either_side(inputs.present_value(plant, result, path), path, share)
-        inputs.check_input([plant], path, ends)
+        ends = pair or _either_side(checks.present_value(plant, result, path), path, share)
+        checks.check_input([plant], path, ends)
         moves[0][path], moves[1][path] = ends
     return moves
 

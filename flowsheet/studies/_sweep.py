@@ -17,7 +17,7 @@ from flowsheet.studies.batch.campaign import Cases, Options, campaign
 from flowsheet.studies.batch.case_table import heading
 from flowsheet.studies.batch.result import Findings
 from flowsheet.studies.batch.solving import Trial
-from flowsheet.studies.inputs import checks as inputs
+from flowsheet.studies.inputs import checks
 from flowsheet.studies.inputs.case_lists import ListedCases, listed_cases
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ def sweep(
         )
     axes = {}
     for path, given in (vary or {}).items():
-        with inputs.about(path):
+        with checks.about(path):
             axes[path] = values.listed(given)
     table = ListedCases([{}]) if cases is None else listed_cases(cases)
     listed = table.cases
@@ -125,13 +125,13 @@ def sweep(
                 raise InputError(f"{path} is both varied and set by the cases; leave it out of one of them.")
             given_to.setdefault(path, []).append(value)
 
-    plants = inputs.prepared([plant], options)
+    plants = checks.prepared([plant], options)
     [(label, base)] = plants.items()
     for path, given_values in given_to.items():
-        check = inputs.check_input if path in axes else table.check
-        check(inputs.variants(base, (trial.settings for trial in trials)), path, given_values)
+        check = checks.check_input if path in axes else table.check
+        check(checks.variants(base, (trial.settings for trial in trials)), path, given_values)
     for path in options.get("figures", ()):
-        inputs.check_figure(inputs.variants(base, (trial.settings for trial in trials)), path)
+        checks.check_figure(checks.variants(base, (trial.settings for trial in trials)), path)
     design = {"cases": [list(axes), given_to, [list(case) for case in listed]]}
     with campaign(plants, design, itertools.chain(*given_to.values()), **options) as study:
         study.solve(trials)

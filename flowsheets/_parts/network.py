@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from flowsheet import Economics, Flowsheet
 from flowsheet.core import CostItem, Measured, Parameter, size
 from flowsheet.core.cost_item import Charge, step
-from flowsheet.core.economics import HOURS_PER_YEAR
+from flowsheet.core.site import HOURS_PER_YEAR
 from units import HaulageCost, SupplyAreaCost, TankFarmCost
 
 

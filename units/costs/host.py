@@ -7,8 +7,9 @@ import numpy as np
 
 from flowsheet.core import CostItem, Energy, Parameter, Price, Running, Stream, price, size, stream
 from flowsheet.core.cost_item import Charge, step
-from flowsheet.core.economics import Economics, read_money
+from flowsheet.core.economics import Economics
 from flowsheet.core.parameters import Paths
+from flowsheet.core.prices import read_money
 from flowsheet.errors import InputError
 from flowsheet.quantities import parse, shown, significant
 from units.costs._rutherford import dry_lhv

@@ -9,9 +9,10 @@ from itertools import count, product
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from flowsheet.core.economics import HOURS_PER_YEAR
+from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream
-from flowsheet.network.network import Network, Snapshot, unit_of
+from flowsheet.network.network import Network, unit_of
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.plant.flowsheet import Flowsheet, network_of
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import significant

@@ -1,15 +1,10 @@
 """How the answer of a study prints itself, and hands out its tables."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import TypeVar
 
-from flowsheet.errors import unknown_name
 from flowsheet.report.document import Document
 from flowsheet.report.formats.markup import to_html
 from flowsheet.report.formats.terminal import to_text
-
-_Table = TypeVar("_Table")
 
 
 class Printed(ABC):
@@ -28,10 +23,3 @@ class Printed(ABC):
 def document_of(printed: Printed) -> Document:
     """Give a report for the command to show."""
     return printed._document()
-
-
-def table_named(name: str, tables: Mapping[str, _Table], owner: str) -> _Table:
-    """Pick a table, or refuse its name with the nearest right one."""
-    if not isinstance(name, str) or name not in tables:
-        raise unknown_name("table", name, tables, owner)
-    return tables[name]

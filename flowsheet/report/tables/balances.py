@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from flowsheet.core.streams import AnyStream, Energy, Stream
-from flowsheet.network.network import scaled, unit_of
+from flowsheet.network.network import unit_of
+from flowsheet.network.snapshot import scaled
 from flowsheet.network.summary import power_of
 from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from flowsheet.core.cost_item import CENTRES, STEPS
-from flowsheet.core.economics import HOURS_PER_YEAR, Economics, Price
+from flowsheet.core.economics import Economics
 from flowsheet.core.parameters import measure_of
+from flowsheet.core.prices import Price
+from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.core.streams import Energy, Stream
 from flowsheet.economics.money import conversion
 from flowsheet.network.network import unit_of

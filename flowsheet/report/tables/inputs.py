@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from flowsheet.core.economics import Price
+from flowsheet.core.prices import Price
 from flowsheet.core.unit import Equipment
 from flowsheet.network.paths import resolve
 from flowsheet.plant.result import Result, arguments_of, solution_of

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 
-from flowsheet.network.network import Network, Snapshot
+from flowsheet.network.network import Network
 from flowsheet.network.paths import figures_of, resolve
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured
-from flowsheet.report.document import Cell, Column, Document, Table
-from flowsheet.report.formats.printing import table_named
+from flowsheet.report.document import Cell, Column, Document, Table, table_named
 from flowsheet.report.tables import costs
 from flowsheet.report.tables.balances import balances, energy
 from flowsheet.report.tables.exergy import exergy

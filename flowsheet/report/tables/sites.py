@@ -1,6 +1,6 @@
 """What the report says of a plant that spans sites."""
 
-from flowsheet.core.economics import HOURS_PER_YEAR
+from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.network.summary import site_powers
 from flowsheet.plant.result import Result, appraisal_of, solution_of
 from flowsheet.report.document import Column, Table

@@ -12,9 +12,9 @@ from flowsheet.io.storage import File
 from flowsheet.plant.loading import units
 from flowsheet.quantities import Measured, Quantity, displayed_in, quantity
 from flowsheet.report.charts.parity import draw_parity
-from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.document import Cell, Column, Document, Table, table_named
 from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed, table_named
+from flowsheet.report.formats.printing import Printed
 from flowsheet.runs.fitting import saved_gasifier
 from flowsheet.runs.fitting.estimation import GASES, Trial, Unknown, estimate, rmse, unknowns_of, with_values
 from flowsheet.runs.fitting.replay import OPERATING_POINT, Gasifier, operated

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from flowsheet.errors import InputError, SolveError
 from flowsheet.io.storage import File
-from flowsheet.studies.baselines.drift import Drift, accepted, drift_of, unused
+from flowsheet.studies.baselines.differences import accepted, drift_of, unused
+from flowsheet.studies.baselines.drift import Drift
 from flowsheet.studies.baselines.recipe import Plant, Recipe, prepared, solved
 from flowsheet.studies.baselines.record import Baseline, Record, load, save, to_replace
 from flowsheet.studies.baselines.tolerances import Tolerance, combined, read_tolerances, refuse_misfits

@@ -1,20 +1,16 @@
-"""The differences between a baseline and the plant as it is now."""
+"""How far a plant has drifted from its baseline, and the plain-text report of that."""
 
-import math
-import re
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from flowsheet.errors import InputError
-from flowsheet.quantities import Quantity, convert, parse, plain_unit, quantity
-from flowsheet.studies.baselines.figures import Figure
-from flowsheet.studies.baselines.record import Record, number_and_unit
-from flowsheet.studies.baselines.tolerances import Tolerance, allowed, misfit
+from flowsheet.quantities import Quantity, convert, display_unit, quantity, significant
+from flowsheet.studies.baselines.figures import DIGITS
 
-_NUMBER = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
+_SHORT, _OF_FIRST_UNIT, _OF_OTHER_UNITS, _MOST_INPUTS = 40, 12, 2, 12
+_OF_DIFFERENCE = {"degC": "K", "%": "points"}
 
 
 class Change(NamedTuple):
@@ -79,9 +75,7 @@ class Drift:
 
     def text(self, *, full: bool = False) -> str:
         """Give the report. Unless `full`, a long one has only the first few figures of each unit."""
-        from flowsheet.studies.baselines.wording import report
-
-        return report(self, self._moves, full=full)
+        return _report(self, self._moves, full=full)
 
     def __repr__(self) -> str:
         return self.text()
@@ -91,134 +85,56 @@ def _quantity(value: float | None, measure: str) -> "Quantity | None":
     return None if value is None else quantity(value, measure)
 
 
-def _owner(path: str, units: Mapping[str, str]) -> str:
-    while path := path.rpartition(".")[0]:
-        if path in units:
-            break
-    return path
+def _report(drift: Drift, moves: Sequence[Move], *, full: bool) -> str:
+    """Write the verdict, the figures from upstream down, and then whatever else changed."""
+    if drift.failure:
+        return f"{drift.file}: the plant no longer solves, and the file is left as it was.\n{drift.failure}"
+    verdict = f"{drift.file}: {'drifted' if drift.drifted else 'unchanged'}{', and is updated' * drift.updated}."
+    if not drift.drifted:
+        return "\n  ".join([verdict, *drift.notes])
+    if moves:
+        verdict += f" {len(moves)} figure{'s' * (len(moves) > 1)} moved"
+        verdict += f"; the furthest upstream is in {moves[0].unit}." if moves[0].unit else "."
+    shown = list(moves if full or len(moves) <= _SHORT else _selection(moves))
+    table = _aligned([("Path", "Old", "New", "Change", ""), *map(_row, shown)]) if moves else []
+    if len(shown) < len(moves):
+        table.append(f"... and {len(moves) - len(shown)} more, which the full report lists.")
+    listed = [("Added", drift.added), ("Removed", drift.removed)]
+    structure = [*(f"{title}: {', '.join(names)}" for title, names in listed if names), *drift.others]
+    inputs = [f"Input {path}: {old or 'none'} -> {new or 'none'}" for path, old, new in drift.inputs]
+    if not full and len(inputs) > _MOST_INPUTS:
+        inputs[_MOST_INPUTS:] = [f"... and {len(inputs) - _MOST_INPUTS} more inputs."]
+    blocks = ["\n".join(f"  {line}" for line in block) for block in (table, structure, inputs, drift.notes) if block]
+    return "\n\n".join([verdict, *blocks])
 
 
-def _stored(text: str | None, measure: str) -> tuple[float | None, str]:
-    """Read a stored figure, in `measure` if it can be."""
-    if text is None:
-        return None, measure
-    number, unit = number_and_unit(text)
-    with suppress(InputError):
-        return number if unit == plain_unit(measure) else convert(number, unit, measure), measure
-    return number, unit
+def _selection(moves: Sequence[Move]) -> Iterator[Move]:
+    """Keep the summary, and the first figures of each unit that is not a part of another."""
+    counts: dict[str, int] = {}
+    for unit, group in groupby(moves, lambda one: one.unit.partition(".")[0]):
+        room = len(moves) if not unit else _OF_OTHER_UNITS if counts else _OF_FIRST_UNIT
+        taken = list(group)[: max(room - counts.get(unit, 0), 0)]
+        counts[unit] = counts.get(unit, 0) + len(taken)
+        yield from taken
 
 
-def _now_given(text: str | None, old: str) -> Figure:
-    """Stand in for a figure that is no longer reported: it may have become an input."""
-    unit = number_and_unit(old)[1]
-    with suppress(InputError):
-        return Figure(parse(text, unit), unit, 0.0)
-    return Figure(None, unit, 0.0)
+def _value(value: float | None, measure: str, unit: str) -> str:
+    return "none" if value is None else f"{significant(convert(value, measure, unit), DIGITS - 1)} {unit}".strip()
 
 
-def _unshared(old: Record, new: Record) -> tuple[str, ...]:
-    """Give the start of each path that only one of two plants can have."""
-    return tuple(f"{name}." for name in {*old.units, *old.streams} ^ {*new.units, *new.streams})
+def _row(move: Move) -> tuple[str, ...]:
+    old, new, measure = move.old, move.new, move.measure
+    unit = display_unit(measure, old or new or 0.0)
+    old_unit = unit if move.old_measure == measure else move.old_measure
+    values = move.path, _value(old, move.old_measure, old_unit), _value(new, measure, unit)
+    if old is None or new is None or move.old_measure != measure:
+        return *values, "", ""
+    step = convert(new, measure, unit) - convert(old, measure, unit)
+    change = f"{'+' * (step > 0)}{significant(step, 3)} {_OF_DIFFERENCE.get(unit, unit)}".strip()
+    share = 100 * (new - old) / abs(old) if old and measure != "K" else None
+    return *values, change, "" if share is None else f"{'+' * (share > 0)}{significant(share, 3)} %"
 
 
-def moves(old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> list[Move]:
-    """Compare the figures of the units and streams that both plants have."""
-    gone = {
-        path: _now_given(new.inputs.get(path), text)
-        for path, text in old.figures.items()
-        if path not in figures and text is not None
-    }
-    unshared = _unshared(old, new)
-    found = []
-    for path, now in {**figures, **gone}.items():
-        if path.startswith(unshared) or not (path in old.figures or now.sparse):
-            continue
-        was, measure = _stored(old.figures[path], now.measure) if path in old.figures else (0.0, now.measure)
-        limit = max(now.noise, allowed(tolerances, path, was or 0.0, now.measure))
-        if was is None or now.value is None:
-            # Some figures have no value where they would be zero.
-            known = now.value if was is None else was
-            gap = 0.0 if known is None or abs(known) <= now.noise else math.inf
-        else:
-            gap = abs(now.value - was) if measure == now.measure else math.inf
-        if gap > limit:
-            found.append(Move(path, _owner(path, new.units), was, measure, now.value, now.measure))
-    place = {unit: at for at, unit in enumerate(dict.fromkeys(_owner(path, new.units) for path in figures))}
-    return sorted(found, key=lambda one: (not one.unit, place.get(one.unit, len(place))))
-
-
-def _gist(warning: str) -> str:
-    """A warning without its numbers, which have tolerances of their own."""
-    return _NUMBER.sub("#", warning)
-
-
-def _surplus(warnings: Sequence[str], others: Sequence[str]) -> Iterator[str]:
-    extra = Counter(map(_gist, warnings)) - Counter(map(_gist, others))
-    return (warning for warning in warnings if extra[_gist(warning)] and warning not in others)
-
-
-def _others(old: Record, new: Record) -> Iterator[str]:
-    for name, kind in new.units.items():
-        if old.units.get(name, kind) != kind:
-            yield f"{name} was of type {old.units[name]}, and is of type {kind}."
-    for name, inlet in new.streams.items():
-        if old.streams.get(name, inlet) != inlet:
-            was, now = (f"to {one}" if one else "out of the plant" for one in (old.streams[name], inlet))
-            yield f"{name} led {was}, and leads {now}."
-    for target in sorted({*old.resting} ^ {*new.resting}):
-        yield f"The specification of {target} {'now' if target in new.resting else 'no longer'} rests on a bound."
-
-
-def _warnings(old: Record, new: Record, tolerances: list[Tolerance]) -> Iterator[str]:
-    """Say how the warnings changed. That is no drift, as any release may reword one or add another."""
-    if allowed(tolerances, "warnings", 0.0, "") < math.inf:
-        yield from (f"New warning: {warning}" for warning in _surplus(new.warnings, old.warnings))
-        yield from (f"Warning gone: {warning}" for warning in _surplus(old.warnings, new.warnings))
-
-
-def unused(tolerances: list[Tolerance], figures: Mapping[str, Figure], old: Record | None = None) -> list[Tolerance]:
-    """Give the tolerances that fit no figure, now or in an old record, as a misspelt one would."""
-    stored = {path: number_and_unit(text)[1] for path, text in old.figures.items() if text} if old else {}
-    measures = {"warnings": "", **stored, **{path: figure.measure for path, figure in figures.items()}}
-    return [
-        one
-        for one in tolerances
-        if not any(one.matches(path) and one.allows(0.0, measure) is not None for path, measure in measures.items())
-    ]
-
-
-def drift_of(file: str, old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> Drift:
-    """Compare two records, of which the new one was made from `figures`."""
-    before, after = [*old.units, *old.streams], [*new.units, *new.streams]
-    added, removed = [one for one in after if one not in before], [one for one in before if one not in after]
-    unshared = _unshared(old, new)
-    retyped = tuple(f"{name}." for name, kind in new.units.items() if old.units.get(name) != kind)
-    inputs = [
-        (path, old.inputs.get(path), new.inputs.get(path))
-        for path in {**new.inputs, **old.inputs}
-        if old.inputs.get(path) != new.inputs.get(path) and not path.startswith(unshared + retyped)
-    ]
-    notes = [*_warnings(old, new, tolerances), *map(misfit, unused(tolerances, figures))]
-    unseen = [
-        path
-        for path, text in new.figures.items()
-        if text and path not in old.figures and not figures[path].sparse and not path.startswith(unshared)
-    ]
-    notes += [f"Not in the baseline, so not compared: {len(unseen)}, such as {unseen[0]}."] if unseen else []
-    found = moves(old, new, figures, tolerances)
-    return Drift(file, found, added, removed, list(_others(old, new)), inputs, notes)
-
-
-def accepted(old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> Record:
-    """Give the new record, with the old text of each figure that has not moved, so that a diff shows what has."""
-    moved = {one.path for rules in ([], tolerances) for one in moves(old, new, figures, rules)}
-    meaningful = {path for path, figure in figures.items() if math.isfinite(figure.noise)}
-    kept = {path: text for path, text in old.figures.items() if path in meaningful and path not in moved}
-    unshared = _unshared(old, new)
-    fresh = {
-        path: text
-        for path, text in new.figures.items()
-        if path in moved or not figures[path].sparse or path.startswith(unshared)
-    }
-    same_warnings = not moved and sorted(map(_gist, old.warnings)) == sorted(map(_gist, new.warnings))
-    return new._replace(figures=fresh | kept, warnings=old.warnings if same_warnings else new.warnings)
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([path.ljust(first), *map(str.rjust, cells, widths)]).rstrip() for path, *cells in rows]

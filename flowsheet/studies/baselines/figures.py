@@ -11,10 +11,11 @@ import networkx as nx
 import pint
 
 from flowsheet.core.cost_item import Path
-from flowsheet.core.economics import Price
+from flowsheet.core.prices import Price
 from flowsheet.core.streams import AnyStream, Stream, readings_of
-from flowsheet.network.network import Network, Snapshot, unit_of
+from flowsheet.network.network import Network, unit_of
 from flowsheet.network.paths import figures_of, resolve
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import CURRENCIES, Measured, convert, display_unit, displayed_in, plain_unit

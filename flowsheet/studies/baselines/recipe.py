@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pint
 
-from flowsheet.core.economics import Price
+from flowsheet.core.prices import Price
 from flowsheet.errors import InputError
 from flowsheet.io.storage import file_in
 from flowsheet.plant.flowsheet import Flowsheet, origin_of, settings_of

@@ -16,7 +16,7 @@ from flowsheet.errors import FlowsheetError, InputError, unknown_name
 from flowsheet.io.storage import File, file_in, write_atomically
 from flowsheet.plant.flowsheet import Flowsheet, origin_of, settings_of, start_from
 from flowsheet.report.document import Table
-from flowsheet.studies.batch import pickling as shipping
+from flowsheet.studies.batch import pickling
 from flowsheet.studies.batch.case_table import Sheet
 from flowsheet.studies.batch.fingerprint import code_of, fingerprint
 from flowsheet.studies.batch.journal import Journal, append, open_journal
@@ -157,11 +157,11 @@ def campaign(
         design: whatever else decides the trials, by the name under which a change in it is reported.
         given: the values that trials will set, among which may be units of the user's own.
     """
-    makers = shipping.makers_of(plants.values(), given)
-    modules, figures, journal = shipping.own_modules(makers), tuple(options.get("figures", ())), None
+    makers = pickling.makers_of(plants.values(), given)
+    modules, figures, journal = pickling.own_modules(makers), tuple(options.get("figures", ())), None
     job = Job([_anchored(plant) for plant in plants.values()], figures)
     with ExitStack() as stack:
-        crew = stack.enter_context(Crew(options.get("workers", 1), job, partial(shipping.packed, modules=modules)))
+        crew = stack.enter_context(Crew(options.get("workers", 1), job, partial(pickling.packed, modules=modules)))
         if (output := options.get("output")) is not None:
             code = [*modules, *code_of(makers)]
             settings = {"plant": list(plants.values()), "plant's code": code, "figures": figures, **design}
@@ -181,14 +181,14 @@ def campaign(
 
 
 def _portable(trial: Trial) -> Trial:
-    return trial._replace(settings={path: shipping.portable(value) for path, value in trial.settings.items()})
+    return trial._replace(settings={path: pickling.portable(value) for path, value in trial.settings.items()})
 
 
 def _anchored(given: Flowsheet) -> Flowsheet:
     """Copy a plant, and solve it from nothing, so that every batch has the same start whatever was solved before."""
     plant, origin = given.copy(), origin_of(given)
     settings = settings_of(given) or (origin.arguments if origin else {})
-    plant.set({path: shipping.portable(value) for path, value in settings.items() if file_in(value)})
+    plant.set({path: pickling.portable(value) for path, value in settings.items() if file_in(value)})
     start_from(plant, Flowsheet())
     # If it has no solution itself, its cases start from nothing, and each gives its own reason.
     with suppress(*FAULTS):

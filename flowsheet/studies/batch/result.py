@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from flowsheet.quantities import displayed_in
-from flowsheet.report.document import Column, Document, Table
+from flowsheet.report.document import Column, Document, Table, table_named
 from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed, table_named
+from flowsheet.report.formats.printing import Printed
 from flowsheet.studies.batch.campaign import Cases
 from flowsheet.studies.batch.solving import OK
 

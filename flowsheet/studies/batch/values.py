@@ -9,7 +9,7 @@ from numbers import Integral
 
 import pint
 
-from flowsheet.core.economics import Price
+from flowsheet.core.prices import Price
 from flowsheet.errors import InputError
 from flowsheet.quantities import Measured, convert, display_unit, number_and_unit, parse
 from flowsheet.thermo.fuel import UNNAMED, Fuel, outline

@@ -13,7 +13,7 @@ from flowsheet.io.sheets.table import Table, read_table
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.studies.batch import values
-from flowsheet.studies.inputs import checks as inputs
+from flowsheet.studies.inputs import checks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,18 +32,18 @@ class ListedCases(NamedTuple):
     def check(self, plants: Iterable[Flowsheet], path: str, given: Iterable[object]) -> None:
         """Refuse an input as `inputs.check_input` does, but name the column or the cell."""
         if not self.source:
-            inputs.check_input(plants, path, given)
+            checks.check_input(plants, path, given)
             return
         try:
-            declared = inputs.check_input(plants, path, ())
+            declared = checks.check_input(plants, path, ())
         except InputError as error:
             raise InputError(f"{self.source}, column {path!r}: {error} {_TO_LEAVE_OUT}, as in _{path}.") from None
         seen = set()
         for row, case in zip(self.rows, self.cases, strict=True):
-            if path in case and (kind := inputs.kind_of(case[path])) not in seen:
+            if path in case and (kind := checks.kind_of(case[path])) not in seen:
                 seen.add(kind)
                 try:
-                    inputs.check_value(declared, path, case[path])
+                    checks.check_value(declared, path, case[path])
                 except InputError as error:
                     fault = str(error).removeprefix(f"The study, {path}: ").removeprefix(f"The values of {path}: ")
                     raise InputError(f"{self.source}, {row}, column {path!r}: {fault}") from None

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from flowsheet.core.economics import Price, read_money
 from flowsheet.core.parameters import Parameter, number
+from flowsheet.core.prices import Price, read_money
 from flowsheet.errors import InputError, require_text
 from flowsheet.network.paths import resolve
 from flowsheet.plant.flowsheet import Flowsheet, network_of, origin_of

@@ -10,9 +10,9 @@ from flowsheet.io.storage import File
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Quantity, Value, displayed_in, quantity, show
 from flowsheet.report.charts.composites import draw_composites
-from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.document import Cell, Column, Document, Table, table_named
 from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed, table_named
+from flowsheet.report.formats.printing import Printed
 from flowsheet.studies.pinch.problem_table import targets
 from flowsheet.studies.pinch.streams import HeatStream, Problem, listed_problem, problem_of
 

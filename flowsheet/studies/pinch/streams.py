@@ -8,7 +8,8 @@ from flowsheet.core.exchange import Exchange, Side
 from flowsheet.core.parameters import number
 from flowsheet.core.streams import Heat, Stream
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.network.network import Network, Snapshot, unit_of
+from flowsheet.network.network import Network, unit_of
+from flowsheet.network.snapshot import Snapshot
 from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import parse
 from flowsheet.results.heat_exchange import LEAST_DUTY, exchanges_of
