@@ -54,7 +54,7 @@ class Network:
         links: the inlet to which each connected outlet leads, both as `unit.port`.
         feeds: the outlets that lead to each connected inlet, sorted so that the order of connecting does not matter.
         aliases: the plain unit's port behind each port of a composite.
-        overrides: parameters set on parts of composites, by the part's name.
+        part_settings: parameters set on parts of composites, by the part's name.
         headlines: the path behind each summary figure that the plant adds.
         accounts: sites, economics and cost items.
         sites: the schedule of each site. A plant that names none has one, called "".
@@ -67,7 +67,7 @@ class Network:
     feeds: dict[str, list[str]] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
     specifications: list[Specification] = field(default_factory=list)
-    overrides: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    part_settings: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     headlines: Mapping[str, str] = field(default_factory=dict)
     accounts: dict[str, Account] = field(default_factory=dict)
     sites: dict[str, Schedule] = field(default_factory=dict)
@@ -75,10 +75,10 @@ class Network:
 
     @classmethod
     def of(
-        cls, assembly: Assembly, overrides: Mapping[str, Mapping[str, object]], headlines: Mapping[str, str]
+        cls, assembly: Assembly, part_settings: Mapping[str, Mapping[str, object]], headlines: Mapping[str, str]
     ) -> "Network":
         """Flatten an assembly."""
-        network = cls(overrides=overrides, headlines=headlines, located=dict(assembly.sites))
+        network = cls(part_settings=part_settings, headlines=headlines, located=dict(assembly.sites))
         network._absorb(assembly, "")
         for outlet, inlet in sorted(network.links.items()):
             network.feeds.setdefault(inlet, []).append(outlet)
@@ -122,7 +122,9 @@ class Network:
         prefix = f"{composite}." if composite else ""
         for name, equipment in assembly.units.items():
             full = prefix + name
-            self.place(full, changed(full, equipment, self.overrides[full]) if full in self.overrides else equipment)
+            self.place(
+                full, changed(full, equipment, self.part_settings[full]) if full in self.part_settings else equipment
+            )
         for outlet, inlet in assembly.links.items():
             self.links[self.port(prefix + outlet)] = self.port(prefix + inlet)
         for port, inner in assembly.exposed.items():

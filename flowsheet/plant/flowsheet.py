@@ -17,7 +17,7 @@ from flowsheet.plant.result import Argument, Result
 from flowsheet.results.costing import appraise
 from flowsheet.solver.convergence import WarmStart
 from flowsheet.solver.solve import solve
-from flowsheet.solver.unknowns import Knob
+from flowsheet.solver.unknowns import Variable
 
 _NOT_GIVEN: Any = object()
 
@@ -114,7 +114,7 @@ class Flowsheet:
         """
         assembly = self._assembly.copy()
         assembly.specify(target, value, vary=vary, bounds=bounds, may_rest=may_rest)
-        Knob.of(Network.of(assembly, self._overrides, self._headlines), assembly.specifications[target])
+        Variable.of(Network.of(assembly, self._overrides, self._headlines), assembly.specifications[target])
         self._assembly = assembly
         self._record("specify", target, value, vary=vary, bounds=bounds, may_rest=may_rest)
 
@@ -200,7 +200,7 @@ class Flowsheet:
         for path, value in changes.items():
             if path in specifications:
                 specifications[path] = replace(specifications[path], value=value)
-                Knob.of(network, specifications[path])
+                Variable.of(network, specifications[path])
             elif "." in path:
                 owner, name, _ = network.parameter(path)
                 by_owner.setdefault(owner, {})[name] = value

@@ -8,11 +8,11 @@ import numpy as np
 from flowsheet.errors import SolveError
 from flowsheet.solver import diagnosis
 from flowsheet.solver.fallbacks import nested, scan
-from flowsheet.solver.iteration import FIRST_PATIENCE, Converged, by_newton, from_nothing, objections, unmet_knobs
+from flowsheet.solver.iteration import FIRST_PATIENCE, Converged, by_newton, cold_start, objections, unmet_variables
 from flowsheet.solver.newton import Jacobian, Stalled
 from flowsheet.solver.passes import BlockPass
 from flowsheet.solver.pressures import pressure_may_be_stale
-from flowsheet.solver.unknowns import Knob
+from flowsheet.solver.unknowns import Variable
 from flowsheet.thermo.species import Vector
 
 
@@ -23,15 +23,19 @@ class WarmStart:
     blocks: dict[tuple[object, ...], tuple[Vector, Jacobian | None]] = field(default_factory=dict)
 
 
-def converge(block: BlockPass, previous: WarmStart, following: WarmStart) -> list[Knob]:
-    """Leave the block's solution in its snapshot and in `following`, and give the knobs that rest on a bound."""
-    key = (*block.slices, len(block.x), *((knob.specification.target, knob.measure) for knob in block.knobs))
+def converge(block: BlockPass, previous: WarmStart, following: WarmStart) -> list[Variable]:
+    """Leave the block's solution in its snapshot and in `following`, and give the variables that rest on a bound."""
+    key = (
+        *block.slices,
+        len(block.x),
+        *((variable.specification.target, variable.measure) for variable in block.variables),
+    )
     solution = _warm(block, *previous.blocks[key]) if key in previous.blocks else None
     solution = solution or _cold(block)
     if falling := diagnosis.falling_pressure(block):
         raise falling
     following.blocks[key] = solution.point.x, solution.jacobian
-    return [block.knobs[index] for index in sorted(solution.resting)]
+    return [block.variables[index] for index in sorted(solution.resting)]
 
 
 def _warm(block: BlockPass, x: Vector, jacobian: Jacobian | None) -> Converged | None:
@@ -42,42 +46,42 @@ def _warm(block: BlockPass, x: Vector, jacobian: Jacobian | None) -> Converged |
         )
     except SolveError:
         return None
-    return None if unmet_knobs(block, solution) or pressure_may_be_stale(block) else solution
+    return None if unmet_variables(block, solution) or pressure_may_be_stale(block) else solution
 
 
 def _cold(block: BlockPass) -> Converged:
     """Solve for all unknowns at once. If that is not plainly right, try the surer and slower ways."""
-    if not block.knobs:
+    if not block.variables:
         try:
-            return from_nothing(block, block.entries.start, block.entries.lower, block.entries.upper)
+            return cold_start(block, block.entries.start, block.entries.lower, block.entries.upper)
         except SolveError as error:
             raise diagnosis.explain(block, error) from error.__cause__
     with suppress(SolveError):
         solution = _with_fresh_pressures(block, _all_at_once(block))
-        if not unmet_knobs(block, solution) and not (solution.resting and objections(block)):
+        if not unmet_variables(block, solution) and not (solution.resting and objections(block)):
             return solution
     try:
         solution = _with_fresh_pressures(block, nested(block))
     except SolveError as error:
         failure = diagnosis.explain(block, error)
         errors = np.abs(error.point.residual / error.point.tolerance) if isinstance(error, Stalled) else np.ones(1)
-        return scan(block, int(errors[: len(block.knobs)].argmax()), failure)
-    if unmet := unmet_knobs(block, solution):
+        return scan(block, int(errors[: len(block.variables)].argmax()), failure)
+    if unmet := unmet_variables(block, solution):
         return scan(block, unmet[0], None)
     if solution.resting and (faults := objections(block)):
-        # A knob may rest on a flat part of its response, where a unit cannot work, while a solution lies beyond.
+        # A variable may rest on a flat part of its response, where a unit cannot work, while a solution lies beyond.
         return scan(block, min(solution.resting), SolveError("\n".join(faults), block.snapshot.streams))
     return solution
 
 
 def _all_at_once(block: BlockPass) -> Converged:
     entries = block.entries
-    return from_nothing(block, entries.start, entries.lower, entries.upper, rescale=True, patience=FIRST_PATIENCE)
+    return cold_start(block, entries.start, entries.lower, entries.upper, rescale=True, patience=FIRST_PATIENCE)
 
 
 def _with_fresh_pressures(block: BlockPass, solution: Converged) -> Converged:
     if not pressure_may_be_stale(block):
         return solution
-    entries, count = block.entries, len(block.knobs)
+    entries, count = block.entries, len(block.variables)
     start = np.concatenate([solution.point.x[:count], entries.start[count:]])
-    return from_nothing(block, start, entries.lower, entries.upper)
+    return cold_start(block, start, entries.lower, entries.upper)

@@ -25,7 +25,7 @@ _NEXT_TO_NOTHING = 0.01
 
 
 class Sample(NamedTuple):
-    """A block solved with one knob fixed at `value`; `workable` if no unit objects."""
+    """A block solved with one variable fixed at `value`; `workable` if no unit objects."""
 
     value: float
     reached: float
@@ -69,7 +69,7 @@ def explain(block: BlockPass, error: SolveError) -> SolveError:
     if not isinstance(error, Stalled):
         return _failure(block, str(error))
     substituted = error.point.x + error.point.residual
-    substituted[: len(block.knobs)] = error.point.x[: len(block.knobs)]
+    substituted[: len(block.variables)] = error.point.x[: len(block.variables)]
     try:
         block(substituted)
     except SolveError as cause:
@@ -90,17 +90,17 @@ def explain(block: BlockPass, error: SolveError) -> SolveError:
     role, name = next(key for key, where in block.slices.items() if where.start <= worst < where.stop)
     what = {"tear": f"the stream {name}", "request": f"the flow drawn from {name}"}.get(role, "")
     if role == "vary":
-        knob = block.knobs[worst]
-        measure = knob.target.measure
+        variable = block.variables[worst]
+        measure = variable.target.measure
         what = (
-            f"{knob.specification.target}, at {show(block.values[worst], measure)} instead of "
-            f"{show(block.targets[worst], measure)} with {name} = {show(point.x[worst], knob.measure)}"
+            f"{variable.specification.target}, at {show(block.values[worst], measure)} instead of "
+            f"{show(block.targets[worst], measure)} with {name} = {show(point.x[worst], variable.measure)}"
         )
     lines = [f"No solution was found for {loop} in {len(block.history)} passes. Furthest out is {what}."]
     lines += [
-        f"{knob.specification.vary} is at its bound of {show(value, knob.measure)}."
-        for knob, value in zip(block.knobs, point.x.tolist(), strict=False)
-        if value in (knob.lower, knob.upper)
+        f"{variable.specification.vary} is at its bound of {show(value, variable.measure)}."
+        for variable, value in zip(block.variables, point.x.tolist(), strict=False)
+        if value in (variable.lower, variable.upper)
     ]
     causes = violations(snapshot, block.block.units) or ([str(block.last_error)] if block.last_error else [])
     remedy = (
@@ -111,12 +111,20 @@ def explain(block: BlockPass, error: SolveError) -> SolveError:
 
 def _shut_down(block: BlockPass, point: Point) -> SolveError | None:
     """Object to a search that ran the whole feed down to nothing, as it does for a plant that uses all its power."""
-    for knob, value, reached, target in zip(block.knobs, point.x.tolist(), block.values, block.targets, strict=False):
-        if knob.sets_scale and target and value < _NEXT_TO_NOTHING * knob.start and reached / target < _NEXT_TO_NOTHING:
-            name, vary = knob.specification.target, knob.specification.vary
+    for variable, value, reached, target in zip(
+        block.variables, point.x.tolist(), block.values, block.targets, strict=False
+    ):
+        if (
+            variable.sets_scale
+            and target
+            and value < _NEXT_TO_NOTHING * variable.start
+            and reached / target < _NEXT_TO_NOTHING
+        ):
+            name, vary = variable.specification.target, variable.specification.vary
             return _failure(
                 block,
-                f"The specification {name} = {show_like(target, knob.target.measure, knob.specification.value)} cannot "
+                f"The specification {name} = "
+                f"{show_like(target, variable.target.measure, variable.specification.value)} cannot "
                 f"be met: the search ran {vary} down to almost nothing, as it does when more only makes things worse. "
                 f"To see why, release {name} and set {vary}.",
             )
@@ -157,19 +165,19 @@ def _trapped(block: BlockPass, point: Point) -> str:
 
 def out_of_reach(block: BlockPass, index: int, samples: list[Sample]) -> SolveError:
     """Say that a specification cannot be met, with the nearest value that can."""
-    knob, target = block.knobs[index], block.targets[index]
-    specification, measure = knob.specification, knob.target.measure
+    variable, target = block.variables[index], block.targets[index]
+    specification, measure = variable.specification, variable.target.measure
     opening = (
         f"The specification {specification.target} = {show_like(target, measure, specification.value)} cannot be met"
     )
     if not samples:
-        others = ", ".join(other.specification.target for other in block.knobs if other is not knob)
+        others = ", ".join(other.specification.target for other in block.variables if other is not variable)
         together = f" together with {others}" if others else ""
         return _failure(block, f"{opening}{together} at any value of {specification.vary}. Relax one of the targets.")
     reached = [sample.reached for sample in samples]
     if len(samples) > 1 and math.isclose(min(reached), max(reached), rel_tol=1e-7, abs_tol=1e-12):
-        block(min(samples, key=lambda sample: abs(sample.value - knob.start)).point.x)
-        if knob.reading.get(block.snapshot) is None:
+        block(min(samples, key=lambda sample: abs(sample.value - variable.start)).point.x)
+        if variable.reading.get(block.snapshot) is None:
             message = f"{opening}: it has no value in this plant at any {specification.vary}. Specify another figure."
         else:
             message = (
@@ -179,16 +187,19 @@ def out_of_reach(block: BlockPass, index: int, samples: list[Sample]) -> SolveEr
     else:
         nearest = min(samples, key=lambda sample: (not sample.workable, abs(sample.reached - target)))
         block(nearest.point.x)
-        place = "its bound of " if nearest.value in (knob.lower, knob.upper) else ""
+        place = "its bound of " if nearest.value in (variable.lower, variable.upper) else ""
         message = (
-            f"{opening} by varying {specification.vary} ({show_range((knob.lower, knob.upper), knob.measure)}). "
+            f"{opening} by varying {specification.vary} "
+            f"({show_range((variable.lower, variable.upper), variable.measure)}). "
             f"The nearest reachable value is {show_like(nearest.reached, measure, specification.value)}, at "
-            f"{place}{show(nearest.value, knob.measure)}. "
+            f"{place}{show(nearest.value, variable.measure)}. "
             "Change the target, or what else limits it."
         )
         if nearest.workable and (unworkable := [sample for sample in samples if not sample.workable]):
             # What keeps a unit from working at other values is often what limits it.
-            other = min(unworkable, key=lambda sample: (abs(sample.reached - target), abs(sample.value - knob.start)))
+            other = min(
+                unworkable, key=lambda sample: (abs(sample.reached - target), abs(sample.value - variable.start))
+            )
             block(other.point.x)
-            message += f"\nAt {specification.vary} = {show(other.value, knob.measure)}:"
+            message += f"\nAt {specification.vary} = {show(other.value, variable.measure)}:"
     return _failure(block, "\n".join([message, *violations(block.snapshot, block.block.units)]))

@@ -7,10 +7,10 @@ import numpy as np
 
 from flowsheet.errors import SolveError
 from flowsheet.solver import diagnosis
-from flowsheet.solver.iteration import FIRST_PATIENCE, Converged, by_newton, from_nothing, objections, unmet_knobs
+from flowsheet.solver.iteration import FIRST_PATIENCE, Converged, by_newton, cold_start, objections, unmet_variables
 from flowsheet.solver.newton import Newton, Point, Stalled
 from flowsheet.solver.passes import BlockPass
-from flowsheet.solver.unknowns import Knob
+from flowsheet.solver.unknowns import Variable
 from flowsheet.thermo.species import Vector
 
 _NESTED_PATIENCE, _NESTED_PASSES = 10, 500
@@ -22,16 +22,16 @@ _BISECTIONS = 12
 _SCAN_PASSES = 600
 
 
-class _KnobsAlone:
-    """The specifications as functions of the knobs alone, with the loops converged at each point."""
+class _VariablesAlone:
+    """The specifications as functions of the variables alone, with the loops converged at each point."""
 
     def __init__(self, block: BlockPass) -> None:
-        self._block, self._count = block, len(block.knobs)
+        self._block, self._count = block, len(block.variables)
         self._last_pass = len(block.history) + _NESTED_PASSES
         self._known: list[tuple[Point, Vector, Vector]] = []
 
     def nearest(self, x: Vector) -> tuple[Point, Vector, Vector]:
-        """Give the converged state whose knobs are nearest to these, with its scales."""
+        """Give the converged state whose variables are nearest to these, with its scales."""
         count = self._count
         return min(self._known, key=lambda known: np.abs((known[0].x[:count] - x) / known[1][:count]).sum())
 
@@ -41,19 +41,19 @@ class _KnobsAlone:
             raise SolveError("The iteration stalled.")
         start = self.nearest(x)[0].x if self._known else entries.start
         start, lower, upper = (np.concatenate([x, whole[count:]]) for whole in (start, entries.lower, entries.upper))
-        point = from_nothing(block, start, lower, upper, patience=_NESTED_PATIENCE).point
+        point = cold_start(block, start, lower, upper, patience=_NESTED_PATIENCE).point
         self._known.append((point, *block.scales(point)))
         return Point(x, point.residual[:count], _NESTED_SLACK * point.tolerance[:count])
 
     def scales(self, point: Point) -> tuple[Vector, Vector]:
-        """Give the size of a large change in each knob, and in each target."""
+        """Give the size of a large change in each variable, and in each target."""
         _, of_x, of_residual = self.nearest(point.x)
         return of_x[: self._count], of_residual[: self._count]
 
 
 def nested(block: BlockPass) -> Converged:
     """Come near the solution along converged states only, where the loops' corners cannot mislead; then finish."""
-    entries, count, problem = block.entries, len(block.knobs), _KnobsAlone(block)
+    entries, count, problem = block.entries, len(block.variables), _VariablesAlone(block)
     outer = Newton(problem, entries.lower[:count], entries.upper[:count], count, None, _NESTED_PATIENCE)
     near = problem(entries.start[:count])
     try:
@@ -68,18 +68,18 @@ def nested(block: BlockPass) -> Converged:
         raise Stalled(nearest) from None
 
 
-def _scan_values(knob: Knob) -> list[float]:
-    if math.isfinite(knob.upper - knob.lower):
-        spacing = np.geomspace if knob.lower > 0 and knob.upper > 10 * knob.lower else np.linspace
-        return list(map(float, spacing(knob.lower, knob.upper, _SCAN_POINTS)))
-    size = abs(knob.start) or 1.0
+def _scan_values(variable: Variable) -> list[float]:
+    if math.isfinite(variable.upper - variable.lower):
+        spacing = np.geomspace if variable.lower > 0 and variable.upper > 10 * variable.lower else np.linspace
+        return list(map(float, spacing(variable.lower, variable.upper, _SCAN_POINTS)))
+    size = abs(variable.start) or 1.0
     values = {0.0, *(sign * size * 10.0**power for power in range(-3, 5) for sign in (1, -1))}
-    return sorted({min(max(value, knob.lower), knob.upper) for value in values})
+    return sorted({min(max(value, variable.lower), variable.upper) for value in values})
 
 
 def scan(block: BlockPass, index: int, failure: SolveError | None) -> Converged:
-    """Solve with one knob fixed at values across its range, to bracket its target or to show it out of reach."""
-    knob, entries, last_pass = block.knobs[index], block.entries, len(block.history) + _SCAN_PASSES
+    """Solve with one variable fixed at values across its range, to bracket its target or to show it out of reach."""
+    variable, entries, last_pass = block.variables[index], block.entries, len(block.history) + _SCAN_PASSES
 
     def between(low: float, high: float) -> tuple[Vector, Vector]:
         lower, upper = entries.lower.copy(), entries.upper.copy()
@@ -90,15 +90,15 @@ def scan(block: BlockPass, index: int, failure: SolveError | None) -> Converged:
         if failure and len(block.history) > last_pass:
             raise failure
         try:
-            solution = from_nothing(block, entries.start, *between(value, value), rescale=not knob.sets_scale)
+            solution = cold_start(block, entries.start, *between(value, value), rescale=not variable.sets_scale)
         except SolveError:
             return None
-        if set(unmet_knobs(block, solution)) - {index}:
+        if set(unmet_variables(block, solution)) - {index}:
             return None
         point = solution.point
         return diagnosis.Sample(value, block.values[index], point, not objections(block))
 
-    values = _scan_values(knob)
+    values = _scan_values(variable)
     tried = {value: fixed_at(value) for value in values}
     # The target may lie between the last value that solves and the first that does not.
     for good, bad in [*pairwise(values), *pairwise(values[::-1])]:
@@ -117,13 +117,14 @@ def scan(block: BlockPass, index: int, failure: SolveError | None) -> Converged:
             solution = by_newton(block, block(low.point.x), *between(low.value, high.value))
         except SolveError:
             continue
-        if index not in solution.resting and not unmet_knobs(block, solution):
+        if index not in solution.resting and not unmet_variables(block, solution):
             return solution
     if brackets or not samples:
         raise failure or diagnosis.out_of_reach(block, index, samples)
     nearest = min(
-        samples, key=lambda sample: (abs(sample.point.residual[index]), sample.value not in (knob.lower, knob.upper))
+        samples,
+        key=lambda sample: (abs(sample.point.residual[index]), sample.value not in (variable.lower, variable.upper)),
     )
-    if knob.specification.may_rest and nearest.value in (knob.lower, knob.upper):
+    if variable.specification.may_rest and nearest.value in (variable.lower, variable.upper):
         return by_newton(block, block(nearest.point.x), *between(nearest.value, nearest.value))
     raise diagnosis.out_of_reach(block, index, samples)

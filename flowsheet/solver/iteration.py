@@ -20,16 +20,16 @@ _FILLED = 0.1
 
 @dataclass
 class Converged:
-    """A block's solution, with the knobs that rest on a bound."""
+    """A block's solution, with the variables that rest on a bound."""
 
     point: Point
     resting: set[int]
     jacobian: Jacobian | None
 
 
-def unmet_knobs(block: BlockPass, solution: Converged) -> list[int]:
-    """List the knobs that rest on a bound although their specifications do not allow it."""
-    return [index for index in sorted(solution.resting) if not block.knobs[index].specification.may_rest]
+def unmet_variables(block: BlockPass, solution: Converged) -> list[int]:
+    """List the variables that rest on a bound although their specifications do not allow it."""
+    return [index for index in sorted(solution.resting) if not block.variables[index].specification.may_rest]
 
 
 def objections(block: BlockPass) -> list[str]:
@@ -46,14 +46,14 @@ def by_newton(
     patience: float = math.inf,
 ) -> Converged:
     """Converge from a point, and leave the block in that state."""
-    newton = Newton(block, lower, upper, len(block.knobs), jacobian, patience)
+    newton = Newton(block, lower, upper, len(block.variables), jacobian, patience)
     point, resting = newton.solve(point)
     if block.x is not point.x:
         block(point.x)
     return Converged(point, resting, newton.jacobian if len(newton.jacobian.active) else None)
 
 
-def from_nothing(
+def cold_start(
     block: BlockPass,
     start: Vector,
     lower: Vector,
@@ -63,9 +63,13 @@ def from_nothing(
     patience: float = math.inf,
 ) -> Converged:
     """Fill the loops by plain substitution for as long as that is quick, and then go on by Newton's method."""
-    count = len(block.knobs)
+    count = len(block.variables)
     point = block(np.clip(start, lower, upper))
-    sizing = next((index for index, knob in enumerate(block.knobs) if knob.sets_scale), None) if rescale else None
+    sizing = (
+        next((index for index, variable in enumerate(block.variables) if variable.sets_scale), None)
+        if rescale
+        else None
+    )
     last_error, slow_passes = math.inf, 0
     for _ in range(_WARM_UP_PASSES):
         x = np.concatenate([point.x[:count], (point.x + point.residual)[count:]])
@@ -74,7 +78,7 @@ def from_nothing(
         slow_passes += error > 0.3 * last_error and not filling
         if sizing is not None and not filling:
             ratio = block.targets[sizing] / block.values[sizing] if block.values[sizing] else 0.0
-            if ratio > 0 and block.knobs[sizing].given is None:
+            if ratio > 0 and block.variables[sizing].given is None:
                 # Most of a plant grows in proportion to its feed.
                 x[block.extensive] *= ratio
                 x[sizing] *= ratio

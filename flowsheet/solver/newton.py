@@ -1,6 +1,6 @@
 """A bounded quasi-Newton method for the unknowns of one block. It knows nothing of plants.
 
-The first entries of the vector are *knobs* (varied parameters), each paired with the residual of its specification.
+The first entries of the vector are *variables* (varied parameters), each paired with the residual of its specification.
 The others are fixed-point variables, whose residual is the computed value less the guess.
 
 The Jacobian starts as that of plain substitution and learns from every pass by projected Broyden updates (Gay and
@@ -79,16 +79,16 @@ class Newton:
     """One attempt to converge. Without a Jacobian to start from, it measures one; at most `patience` times."""
 
     def __init__(
-        self, problem: Problem, lower: Vector, upper: Vector, knobs: int, jacobian: Jacobian | None, patience: float
+        self, problem: Problem, lower: Vector, upper: Vector, variables: int, jacobian: Jacobian | None, patience: float
     ) -> None:
         self._patience = patience
-        self._problem, self._lower, self._upper, self._knobs = problem, lower, upper, knobs
+        self._problem, self._lower, self._upper, self._variables = problem, lower, upper, variables
         self._needs_measuring = jacobian is None
         self.jacobian = replace(jacobian, matrix=jacobian.matrix.copy()) if jacobian else _UNMEASURED
         self._secants: list[Vector] = []
 
     def solve(self, point: Point) -> tuple[Point, set[int]]:
-        """Give the solution, and the knobs that rest on a bound short of their specification."""
+        """Give the solution, and the variables that rest on a bound short of their specification."""
         fresh, misses, length, escapes = False, 0.0, 1.0, 0
         for _ in range(_ITERATIONS):
             if self._error(point, set()) <= 1:
@@ -101,14 +101,14 @@ class Newton:
                 self._needs_measuring, fresh, misses, length = False, True, 0, 1.0
             self._activate(point)
             full, held = self._step(point)
-            resting = {knob for knob in held if full[knob] == 0}
+            resting = {variable for variable in held if full[variable] == 0}
             if self._error(point, resting) <= 1:
-                # Only measured derivatives can be trusted to say that a knob should stay on its bound.
-                if fresh or all(self._lower[knob] == self._upper[knob] for knob in resting):
+                # Only measured derivatives can be trusted to say that a variable should stay on its bound.
+                if fresh or all(self._lower[variable] == self._upper[variable] for variable in resting):
                     return point, resting
                 self._needs_measuring = True
                 continue
-            step = self._step(point, trusting=True)[0] if self._knobs else full
+            step = self._step(point, trusting=True)[0] if self._variables else full
             physical = self._physical_length(point, step)
             if physical < 1 and not fresh:
                 self._needs_measuring = True
@@ -147,22 +147,22 @@ class Newton:
     def _activate(self, point: Point) -> None:
         jacobian = self.jacobian
         needed = (point.x != 0) | (point.residual != 0)
-        needed[: self._knobs] = True
+        needed[: self._variables] = True
         needed[jacobian.active] = False
         if needed.any():
             known = len(jacobian.active)
             jacobian.active = np.concatenate([jacobian.active, np.flatnonzero(needed)])
-            matrix = np.diag(np.where(jacobian.active < self._knobs, 0.0, -1.0))
+            matrix = np.diag(np.where(jacobian.active < self._variables, 0.0, -1.0))
             matrix[:known, :known] = jacobian.matrix
             jacobian.matrix, self._secants = matrix, []
 
     def _step(self, point: Point, *, trusting: bool = False) -> tuple[Vector, set[int]]:
-        """Give the scaled Newton step, and the knobs that a limit holds back.
+        """Give the scaled Newton step, and the variables that a limit holds back.
 
-        A held knob moves to its limit and its specification is dropped, so that the rest stay consistent with it.
-        With `trusting`, the limits also keep a knob near its present value.
+        A held variable moves to its limit and its specification is dropped, so that the rest stay consistent with it.
+        With `trusting`, the limits also keep a variable near its present value.
         """
-        jacobian, count = self.jacobian, self._knobs
+        jacobian, count = self.jacobian, self._variables
         matrix = jacobian.matrix + _REGULARISATION * np.eye(len(jacobian.active))
         wanted = -(point.residual / jacobian.residual_scale)[jacobian.active]
         if not count:
@@ -179,7 +179,7 @@ class Newton:
 
     def _try(self, point: Point, step: Vector, *, probing: bool = False) -> Point | None:
         """Evaluate after a scaled step, kept physical; None if there is no answer there."""
-        active, count = self.jacobian.active, self._knobs
+        active, count = self.jacobian.active, self._variables
         x = point.x.copy()
         x[active] += step * self.jacobian.x_scale[active]
         lower = self._lower
@@ -227,7 +227,7 @@ class Newton:
         return new
 
     def _measure(self, point: Point) -> None:
-        """Probe each knob, and then the Newton step, until that step lies within the directions probed."""
+        """Probe each variable, and then the Newton step, until that step lies within the directions probed."""
         jacobian = self.jacobian = Jacobian.of_substitution(*self._problem.scales(point))
         self._activate(point)
         size = len(jacobian.active)
@@ -236,10 +236,10 @@ class Newton:
             trials = (self._try(point, sign * _PROBE * direction, probing=True) for sign in (1, -1))
             return any(trial is not None and self._learn(point, trial, probing=True) for trial in trials)
 
-        for knob in range(self._knobs):
-            if self._lower[knob] < self._upper[knob]:
-                probe(np.eye(size)[knob])
-        # The step that ignores bounds tells whether a knob that rests on one should leave it.
+        for variable in range(self._variables):
+            if self._lower[variable] < self._upper[variable]:
+                probe(np.eye(size)[variable])
+        # The step that ignores bounds tells whether a variable that rests on one should leave it.
         for free in (False, True):
             while len(self._secants) < size:
                 step = self._free_step(point) if free else self._step(point)[0]
@@ -257,11 +257,11 @@ class Newton:
         return _solve(matrix, -(point.residual / jacobian.residual_scale)[jacobian.active])
 
     def _substitute(self, point: Point) -> Point:
-        """Leave a place where no Newton step helps, by passes of plain substitution with the knobs fixed."""
+        """Leave a place where no Newton step helps, by passes of plain substitution with the variables fixed."""
         for _ in range(3):
             self._activate(point)
             step = (point.residual / self.jacobian.residual_scale)[self.jacobian.active]
-            step[: self._knobs] = 0.0
+            step[: self._variables] = 0.0
             point = self._try(point, step) or point
         return point
 
@@ -271,9 +271,9 @@ def _limited_step(matrix: Vector, wanted: Vector, down: Vector, up: Vector) -> t
 
     def holding(held: dict[int, float]) -> Vector:
         rows, sides = (matrix.copy(), wanted.copy()) if held else (matrix, wanted)
-        for knob, limit in held.items():
-            rows[knob], sides[knob] = 0.0, limit
-            rows[knob, knob] = 1.0
+        for variable, limit in held.items():
+            rows[variable], sides[variable] = 0.0, limit
+            rows[variable, variable] = 1.0
         step = _solve(rows, sides)
         step[list(held)] = list(held.values())
         return step
@@ -281,17 +281,19 @@ def _limited_step(matrix: Vector, wanted: Vector, down: Vector, up: Vector) -> t
     def overshoots(step: Vector) -> dict[int, float]:
         moves = zip(step.tolist(), down.tolist(), up.tolist(), strict=False)
         return {
-            knob: min(max(move, low), high) for knob, (move, low, high) in enumerate(moves) if not low <= move <= high
+            variable: min(max(move, low), high)
+            for variable, (move, low, high) in enumerate(moves)
+            if not low <= move <= high
         }
 
-    held = {int(knob): float(down[knob]) for knob in np.flatnonzero(down == up)}
+    held = {int(variable): float(down[variable]) for variable in np.flatnonzero(down == up)}
     fixed = len(held)
     while beyond := overshoots(step := holding(held)):
         # The limit that the step meets first may be what drives the others to theirs.
-        first = min(beyond, key=lambda knob: abs(beyond[knob] / step[knob]))
+        first = min(beyond, key=lambda variable: abs(beyond[variable] / step[variable]))
         held[first] = beyond[first]
-    for knob in list(held)[fixed:-1]:
-        others = {other: limit for other, limit in held.items() if other != knob}
+    for variable in list(held)[fixed:-1]:
+        others = {other: limit for other, limit in held.items() if other != variable}
         if not overshoots(freer := holding(others)):
             held, step = others, freer
     return step, set(held)

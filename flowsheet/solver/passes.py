@@ -21,7 +21,7 @@ from flowsheet.solver.unknowns import (
     TEAR_ENTRIES,
     TYPICAL_SENSIBLE_HEAT,
     Entries,
-    Knob,
+    Variable,
     pack,
     unpack,
 )
@@ -36,16 +36,16 @@ _ENCLOSED_STRICTNESS = 0.01
 _LEAST_SAMPLE = 1e-3
 
 
-def vary(network: Network, values: Sequence[tuple[Knob, float]]) -> tuple[dict[str, Equipment], dict[str, object]]:
-    """Give the equipment that some knobs change, and the targets of specifications inside changed composites."""
+def vary(network: Network, values: Sequence[tuple[Variable, float]]) -> tuple[dict[str, Equipment], dict[str, object]]:
+    """Give the equipment that some variables change, and the targets of specifications inside changed composites."""
     changes: dict[str, dict[str, object]] = {}
-    for knob, value in values:
-        changes.setdefault(knob.owner, {})[knob.parameter] = Measured(value, knob.measure)
+    for variable, value in values:
+        changes.setdefault(variable.owner, {})[variable.parameter] = Measured(value, variable.measure)
     equipment: dict[str, Equipment] = {}
     targets: dict[str, object] = {}
     # A composite's name sorts before its parts', so it is rebuilt before they are changed.
     for owner in sorted(changes):
-        rebuilt = Network(overrides=network.overrides)
+        rebuilt = Network(part_settings=network.part_settings)
         rebuilt.place(owner, changed(owner, equipment.get(owner) or network.equipment(owner), changes[owner]))
         equipment |= {**rebuilt.units, **rebuilt.composites}
         targets |= {specification.target: specification.value for specification in rebuilt.specifications}
@@ -53,7 +53,7 @@ def vary(network: Network, values: Sequence[tuple[Knob, float]]) -> tuple[dict[s
 
 
 class BlockPass:
-    """The function whose root is a block's solution. The vector holds knobs, then tears, then requests.
+    """The function whose root is a block's solution. The vector holds variables, then tears, then requests.
 
     Args:
         inner: for each of the block's inner loops, what converges it.
@@ -63,13 +63,13 @@ class BlockPass:
     def __init__(
         self,
         block: Block,
-        knobs: Sequence[Knob],
+        variables: Sequence[Variable],
         runner: Runner,
         inner: Sequence[Callable[[], object]] = (),
         *,
         enclosed: bool = False,
     ) -> None:
-        self.block, self.knobs, self.runner = block, knobs, runner
+        self.block, self.variables, self.runner = block, variables, runner
         self.snapshot = snapshot = runner.snapshot
         network, members = snapshot.network, set(block.units)
         self._carried = [outlet for outlet in runner.routes.carried if unit_of(outlet) in members and not enclosed]
@@ -78,10 +78,10 @@ class BlockPass:
         self._steps = [name for name in block.units if name not in within]
         kinds = {outlet: network.inlet(network.links[outlet]).kind for outlet in (*block.tears, *self._carried)}
         parts: dict[tuple[str, str], Entries] = {
-            ("vary", knob.specification.vary): Entries(
-                *np.array([[knob.start, knob.lower, knob.upper, BY_ITSELF, 0]]).T
+            ("vary", variable.specification.vary): Entries(
+                *np.array([[variable.start, variable.lower, variable.upper, BY_ITSELF, 0]]).T
             )
-            for knob in knobs
+            for variable in variables
         }
         # A unit that draws its flow needs only the state of what arrives, which is well defined however little flows.
         self.samples = {
@@ -122,8 +122,8 @@ class BlockPass:
         self._by_mass = strictness * _MASS_TOLERANCE * self.entries.per_kg * (against == BY_MASS)
         self._by_energy = strictness * _ENERGY_TOLERANCE * (against == BY_ENERGY)
         self._by_itself = np.where(against == BY_ITSELF, _RELATIVE_TOLERANCE, _ROUNDING)
-        self.targets = [float(knob.target) for knob in knobs]
-        self.values = [0.0] * len(knobs)
+        self.targets = [float(variable.target) for variable in variables]
+        self.values = [0.0] * len(variables)
         self.history: list[float] = []
         self.last_error: FlowsheetError | None = None
         self.x: Vector = np.full(position, np.nan)
@@ -139,14 +139,14 @@ class BlockPass:
         return point
 
     def _evaluate(self, x: Vector) -> Point:
-        snapshot, runner, count = self.snapshot, self.runner, len(self.knobs)
+        snapshot, runner, count = self.snapshot, self.runner, len(self.variables)
         moved, self.x = x != self.x, x
         if moved[:count].any():
-            equipment, targets = vary(snapshot.network, list(zip(self.knobs, x[:count].tolist(), strict=True)))
+            equipment, targets = vary(snapshot.network, list(zip(self.variables, x[:count].tolist(), strict=True)))
             snapshot.equipment |= equipment
-            for index, knob in enumerate(self.knobs):
-                if knob.specification.target in targets:
-                    self.targets[index] = parse(targets[knob.specification.target], knob.target.measure)
+            for index, variable in enumerate(self.variables):
+                if variable.specification.target in targets:
+                    self.targets[index] = parse(targets[variable.specification.target], variable.target.measure)
         for outlet, kind, where in self._tears:
             if moved[where].any():
                 runner.guesses[outlet] = unpack(kind, x[where])
@@ -175,8 +175,8 @@ class BlockPass:
             computed[index] = max(demands[outlet], 0.0)
         residual = computed - x
         tolerance += np.maximum(np.abs(computed), 1e-30) * self._by_itself
-        for index, knob in enumerate(self.knobs):
-            self.values[index] = knob.reading.get(snapshot) or 0.0
+        for index, variable in enumerate(self.variables):
+            self.values[index] = variable.reading.get(snapshot) or 0.0
             residual[index] = self.values[index] - self.targets[index]
             tolerance[index] = _RELATIVE_TOLERANCE * self.target_scale(index, mass, energy)
         if not np.isfinite(residual).all():
@@ -195,7 +195,7 @@ class BlockPass:
 
     def target_scale(self, index: int, mass: float, energy: float) -> float:
         """Give the size against which a specification's error is judged, even if its target is zero."""
-        return abs(self.targets[index]) or {"W": energy, "kg/s": mass}.get(self.knobs[index].target.measure, 1.0)
+        return abs(self.targets[index]) or {"W": energy, "kg/s": mass}.get(self.variables[index].target.measure, 1.0)
 
     def scales(self, point: Point) -> tuple[Vector, Vector]:
         """Give the size of a large change in each unknown, and in each residual."""
@@ -207,8 +207,11 @@ class BlockPass:
             as_mass[where] = 1.0 if role == "tear" and name in self.samples else max(as_mass[where].max(), 0.1 * mass)
         x_scale = np.where(extensive, entries.per_kg * as_mass, np.maximum(size, 1e-3))
         residual_scale = x_scale.copy()
-        for index, knob in enumerate(self.knobs):
-            x_scale[index], residual_scale[index] = knob.scale(point.x[index]), self.target_scale(index, mass, energy)
+        for index, variable in enumerate(self.variables):
+            x_scale[index], residual_scale[index] = (
+                variable.scale(point.x[index]),
+                self.target_scale(index, mass, energy),
+            )
         return x_scale, residual_scale
 
 

@@ -23,7 +23,7 @@ from flowsheet.solver.demands import Routes, route_demands
 from flowsheet.solver.passes import BlockPass, vary
 from flowsheet.solver.runner import Runner, check_state
 from flowsheet.solver.structure import check_accounts, check_connected, check_loops, edges_of
-from flowsheet.solver.unknowns import Knob
+from flowsheet.solver.unknowns import Variable
 
 # By whether the demand has a supplier, or comes round a closed loop.
 _SHORTFALL = {
@@ -52,19 +52,19 @@ class Solution:
 def solve(network: Network, previous: WarmStart) -> tuple[Solution, WarmStart]:
     """Solve a network, which becomes part of the solution, and give the start for the next solve."""
     check_accounts(network)
-    knobs = _knobs(network)
+    variables = _variables(network)
     snapshot = Snapshot(network, {**network.composites, **network.units, **network.accounts})
-    snapshot.equipment |= vary(network, [(knob, knob.start) for knob in knobs])[0]
+    snapshot.equipment |= vary(network, [(variable, variable.start) for variable in variables])[0]
     units = {name: cast(Unit, snapshot.equipment[name]) for name in network.units}
     check_connected(network, units)
     routes = route_demands(network, units)
-    blocks = ordering.plan(*edges_of(network, routes, knobs))
-    check_loops(network, routes, knobs, blocks)
+    blocks = ordering.plan(*edges_of(network, routes, variables))
+    check_loops(network, routes, variables, blocks)
 
     runner, following, passes = Runner(snapshot, routes), WarmStart(), 1
-    resting: list[Knob] = []
+    resting: list[Variable] = []
     for block in blocks:
-        own = [knob for knob in knobs if network.members(knob.owner)[0] in block.units]
+        own = [variable for variable in variables if network.members(variable.owner)[0] in block.units]
         if own or block.tears or len(block.units) > 1:
             function = BlockPass(block, own, runner, [_inner_loop(loop, runner) for loop in block.inner])
             resting += converge(function, previous, following)
@@ -75,7 +75,7 @@ def solve(network: Network, previous: WarmStart) -> tuple[Solution, WarmStart]:
 
     _add_outside_heat(snapshot)
     _tidy(snapshot)
-    targets = tuple(knob.specification.target for knob in resting)
+    targets = tuple(variable.specification.target for variable in resting)
     return Solution(snapshot, audit(snapshot), passes, _warnings(snapshot), targets), following
 
 
@@ -85,17 +85,18 @@ def _inner_loop(loop: ordering.Block, runner: Runner) -> Callable[[], object]:
     return partial(converge, BlockPass(loop, (), runner, enclosed=True), last, last)
 
 
-def _knobs(network: Network) -> list[Knob]:
-    knobs = [
-        Knob.of(network, specification) for specification in sorted(network.specifications, key=lambda one: one.vary)
+def _variables(network: Network) -> list[Variable]:
+    variables = [
+        Variable.of(network, specification)
+        for specification in sorted(network.specifications, key=lambda one: one.vary)
     ]
-    for first, second in pairwise(knobs):
+    for first, second in pairwise(variables):
         if first.specification.vary == second.specification.vary:
             raise InputError(
                 f"Two specifications vary {first.specification.vary}: {first.specification.target} and "
                 f"{second.specification.target}. Each needs a variable of its own; release one of them."
             )
-    return knobs
+    return variables
 
 
 def _refuse_violations(snapshot: Snapshot, routes: Routes, names: tuple[str, ...]) -> None:

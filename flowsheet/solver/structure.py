@@ -14,7 +14,7 @@ from flowsheet.network.network import ECONOMICS, Network, unit_of
 from flowsheet.solver.demands import Routes
 from flowsheet.solver.diagnosis import loop_name
 from flowsheet.solver.ordering import DRAWN, MIXED, PLAIN, Block, Edge
-from flowsheet.solver.unknowns import Knob
+from flowsheet.solver.unknowns import Variable
 
 
 def check_connected(network: Network, units: Mapping[str, Unit]) -> None:
@@ -62,7 +62,7 @@ def check_accounts(network: Network) -> None:
 
 
 def edges_of(
-    network: Network, routes: Routes, knobs: Sequence[Knob]
+    network: Network, routes: Routes, variables: Sequence[Variable]
 ) -> tuple[tuple[str, ...], tuple[Edge, ...], tuple[tuple[str, str], ...]]:
     """Give the units, the streams, and the edges along which demands and specifications act."""
     streams = [
@@ -77,20 +77,23 @@ def edges_of(
         for outlet in outlets
     ]
     feedback = {(unit_of(network.links[outlet]), unit_of(outlet)) for outlet in routes.carried}
-    for knob in knobs:
-        first, *others = network.members(knob.owner)
-        feedback |= {(unit, first) for unit in (*knob.reading.units, *others)} | {(first, other) for other in others}
+    for variable in variables:
+        first, *others = network.members(variable.owner)
+        feedback |= {(unit, first) for unit in (*variable.reading.units, *others)} | {
+            (first, other) for other in others
+        }
     return tuple(sorted(network.units)), tuple(sorted(streams)), tuple(sorted(feedback))
 
 
-def check_loops(network: Network, routes: Routes, knobs: Sequence[Knob], blocks: Sequence[Block]) -> None:
+def check_loops(network: Network, routes: Routes, variables: Sequence[Variable], blocks: Sequence[Block]) -> None:
     """Refuse a specification upstream of its variable, and a loop with no way out or with nothing to fill it."""
     block_of = {name: block for block in blocks for name in block.units}
-    for knob in knobs:
-        block = block_of[network.members(knob.owner)[0]]
-        if not any(block_of[name] is block for name in knob.reading.units):
+    for variable in variables:
+        block = block_of[network.members(variable.owner)[0]]
+        if not any(block_of[name] is block for name in variable.reading.units):
             raise InputError(
-                f"The specification of {knob.specification.target} cannot be met: {knob.specification.vary} does not "
+                f"The specification of {variable.specification.target} cannot be met: "
+                f"{variable.specification.vary} does not "
                 "affect it, because it is not upstream of it. Vary a parameter that is."
             )
     for block in blocks:

@@ -85,7 +85,7 @@ def unpack(kind: type[AnyStream], entries: Vector) -> AnyStream:
 
 
 @dataclass(frozen=True)
-class Knob:
+class Variable:
     """A specification, checked against the plant: the parameter that it varies and the figure that it must meet."""
 
     specification: Specification
@@ -99,7 +99,7 @@ class Knob:
     target: Measured
 
     @classmethod
-    def of(cls, network: Network, specification: Specification) -> "Knob":
+    def of(cls, network: Network, specification: Specification) -> "Variable":
         """Check a specification, naming it in any error."""
         reading = resolve(network, specification.target)
         owner, name, declared = network.parameter(specification.vary)
