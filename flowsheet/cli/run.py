@@ -25,9 +25,9 @@ def command(
         emit_json(data)
         return
 
-    from flowsheet.report.tables.plant import report_of
+    from flowsheet.report.formats.printing import document_of
 
     with displayed_in(units):
         with locating_errors(plant):
-            report = report_of(result)
+            report = document_of(result)
         display(report)

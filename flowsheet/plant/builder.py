@@ -1,4 +1,4 @@
-"""Functions that build a plant from a few parameters."""
+"""The `build` function of a plant, with its parameters parsed and checked."""
 
 import functools
 import inspect
@@ -8,70 +8,101 @@ from typing import Any
 from flowsheet.core.parameters import REQUIRED, Parameter, read_flag, with_defaults
 from flowsheet.core.unit import Equipment, signature_of
 from flowsheet.errors import InputError
-from flowsheet.plant.flowsheet import Flowsheet, Origin, remember_origin
-from flowsheet.plant.result import Argument
+from flowsheet.plant.definition import Definition, Origin
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.quantities import Measured, parse
+from flowsheet.results.solved import Argument
 from flowsheet.thermo.fuel import Fuel
 
 
 class Builder:
-    """A `build` function whose arguments are parsed and checked, and whose flowsheets remember how they were made."""
+    """A `build` function whose arguments are parsed and checked, and whose flowsheets can be rebuilt with others.
+
+    Args:
+        function: takes the parameters by name, and returns an unsolved `Flowsheet`.
+        declared: the declarations of its parameters. Any other parameter is passed on much as it was given.
+    """
 
     def __init__(self, function: Callable[..., Flowsheet], declared: Mapping[str, Parameter[Any]]) -> None:
-        self._function, self._declared = function, declared
+        self._function = function
+        self._declared = declared
         self._name = function.__module__.rpartition(".")[2].strip("_")
-        taken = inspect.signature(function).parameters.values()
-        undeclared = {
-            one.name: Parameter(
-                functools.partial(_like, one.default),
-                "as the build function reads it",
-                REQUIRED if one.default is one.empty else one.default,
-            )
-            for one in taken
-            if one.name not in declared and one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
-        }
-        self.parameters: Mapping[str, Parameter[Any]] = {**declared, **undeclared}
+        self.parameters: Mapping[str, Parameter[Any]] = {**declared, **_undeclared_parameters(function, declared)}
         functools.update_wrapper(self, function)
         self.__signature__ = signature_of(self.parameters)
 
     def __call__(self, *unnamed: object, **given: object) -> Flowsheet:
-        """Build an unsolved flowsheet."""
+        """Build the plant.
+
+        Args:
+            given: values for any of its parameters, by name.
+
+        Returns:
+            The unsolved flowsheet.
+
+        Raises:
+            InputError: if a parameter is unknown, missing or not named, or a value cannot be used.
+        """
         if unnamed:
             raise InputError(f"{self._name} takes its parameters by name: {', '.join(self.parameters)}.")
         values = with_defaults(self.parameters, given, self._name)
-        taken = {
-            name: Argument(_kept(values[name]), name in given, one.meaning, one.overrides)
-            for name, one in self.parameters.items()
+        arguments = {
+            name: Argument(_recorded(values[name]), name in given, parameter.meaning)
+            for name, parameter in self.parameters.items()
         }
         flowsheet = self._function(**values)
         if not isinstance(flowsheet, Flowsheet):
             raise InputError(
                 f"build() of {self._name} returned {type(flowsheet).__name__}; return the unsolved Flowsheet."
             )
-        remember_origin(flowsheet, Origin(self, given, taken))
+        flowsheet._definition = definition_of(flowsheet).built_by(Origin(self, given, arguments))
         return flowsheet
 
+    def define(self, arguments: Mapping[str, object]) -> Definition:
+        """Return the definition of the plant that these arguments build."""
+        return definition_of(self(**arguments))
+
     def __reduce__(self) -> str | tuple[Any, ...]:
-        # As a decorator it has taken its function's name, and pickles by that name as the function would.
-        decorates = getattr(inspect.getmodule(self._function), self._function.__name__, None) is self
-        return self._function.__name__ if decorates else self.parts()
+        # Used as a decorator, it has taken its function's name, and pickles by that name as the function would.
+        is_decorator = getattr(inspect.getmodule(self._function), self._function.__name__, None) is self
+        return self._function.__name__ if is_decorator else self.parts()
 
     def parts(self) -> tuple[Any, ...]:
-        """Say how to make it again, for a process that cannot import it."""
+        """Return the class and arguments that make this builder again, for a process that cannot import it."""
         return Builder, (self._function, self._declared)
 
 
-def _kept(value: object) -> object:
-    """Give what a result records of an argument. Any object may be one, and a result must still pickle."""
-    if isinstance(value, Equipment):
-        return type(value).__name__
-    if isinstance(value, Fuel):
-        return value.name
-    return value if value is None or type(value) in (bool, int, float) or isinstance(value, Measured) else str(value)
+def builder(**parameters: Parameter[Any]) -> Callable[[Callable[..., Flowsheet]], Builder]:
+    """Declare the parameters of a plant's `build` function, so that each arrives parsed and checked.
+
+    A number arrives as an SI float that remembers its unit of measure, so it can be passed straight to a unit.
+
+    Args:
+        parameters: a declaration for each parameter, such as `number("kg/s", "Wet feed", "1 t/h")`. Where `build`
+            passes one straight to a unit, declare it with `overrides="unit.parameter"`.
+
+    Returns:
+        A decorator for the function.
+    """
+    return lambda function: Builder(function, parameters)
 
 
-def _like(default: object, value: object) -> object:
-    """Read text for an undeclared parameter as the type of its default, if that is a switch or a number."""
+def _undeclared_parameters(
+    function: Callable[..., Flowsheet], declared: Mapping[str, object]
+) -> dict[str, Parameter[Any]]:
+    """Return a declaration for each named parameter of a function that has none."""
+    undeclared: dict[str, Parameter[Any]] = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        if name in declared or parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+            continue
+        read = functools.partial(_read_like_default, parameter.default)
+        default = REQUIRED if parameter.default is parameter.empty else parameter.default
+        undeclared[name] = Parameter(read, "as the build function reads it", default)
+    return undeclared
+
+
+def _read_like_default(default: object, value: object) -> object:
+    """Return text converted to the type of the default, if that is a bool or a number; any other value unchanged."""
     if not isinstance(value, str) or type(default) not in (bool, int, float):
         return value
     if type(default) is bool:
@@ -83,9 +114,12 @@ def _like(default: object, value: object) -> object:
     return int(number) if type(default) is int and number.is_integer() else number
 
 
-def builder(**parameters: Parameter[Any]) -> Callable[[Callable[..., Flowsheet]], Builder]:
-    """Declare the parameters of a `build` function, which then gets each one parsed and checked.
-
-    A number arrives as a float that remembers its measure, so it can be handed straight to a unit.
-    """
-    return lambda function: Builder(function, parameters)
+def _recorded(value: object) -> object:
+    """Return what a result keeps of an argument: a number or text, so that the result can always be pickled."""
+    if isinstance(value, Equipment):
+        return type(value).__name__
+    if isinstance(value, Fuel):
+        return value.name
+    if value is None or type(value) in (bool, int, float) or isinstance(value, Measured):
+        return value
+    return str(value)

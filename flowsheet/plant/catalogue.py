@@ -12,7 +12,7 @@ from flowsheet.core.streams import Energy, Heat, Stream, Work, readings_of
 from flowsheet.core.unit import Account, Equipment
 from flowsheet.network.summary import SUMMARY
 from flowsheet.plant.builder import Builder
-from flowsheet.plant.flowsheet import network_of
+from flowsheet.plant.flowsheet import definition_of
 from flowsheet.plant.loading import plants, units
 from flowsheet.quantities import Measured, display_unit, show
 from flowsheet.report.document import Column, Document, Table
@@ -82,7 +82,7 @@ def describe_plant(name: str, build: Builder) -> Document:
     """Describe a plant's parameters and, if all of them have defaults, what it is made of."""
     tables = [_parameters(build.parameters)]
     if not any(parameter.required for parameter in build.parameters.values()):
-        network = network_of(build())
+        network = definition_of(build()).network()
         wholes = {whole: network.equipment(whole) for whole in (part.partition(".")[0] for part in network.units)}
         rows = [(whole, type(unit).__name__, _settings(unit), network.site_of(whole)) for whole, unit in wholes.items()]
         targets = [(one.target, _setting(one.value), one.vary) for one in network.specifications]

@@ -11,15 +11,13 @@ from contextlib import contextmanager
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from flowsheet.core.economics import Economics
-from flowsheet.core.parameters import Parameter
 from flowsheet.core.site import Site
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
 from flowsheet.plant.builder import Builder
-from flowsheet.plant.flowsheet import Flowsheet, origin_of
+from flowsheet.plant.flowsheet import Flowsheet
 
 
 def _imported(module: str) -> ModuleType:
@@ -98,14 +96,6 @@ def read_settings(settings: Iterable[str]) -> dict[str, str]:
             raise InputError(f'The setting {setting!r} cannot be used; give PATH=VALUE, as in "net_power=2 MW".')
         changes[path] = value
     return changes
-
-
-def build_parameters(flowsheet: Flowsheet) -> tuple[Mapping[str, Parameter[Any]], set[str]]:
-    """Give the parameters of the `build` that made a flowsheet, if any did, and name those that it was given."""
-    origin = origin_of(flowsheet)
-    if origin is None or not isinstance(origin.builder, Builder):
-        return {}, set()
-    return origin.builder.parameters, set(origin.arguments)
 
 
 def _builder_in(module: ModuleType, plant: str) -> Builder:

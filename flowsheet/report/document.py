@@ -40,6 +40,8 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
+    # Whether the first column only counts the rows. A data frame has its own count, and leaves it out.
+    numbered: bool = False
 
     def cells(self, index: int) -> list[Cell]:
         """Give one column's cells."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
-from flowsheet.plant.result import Result, appraisal_of, summary_of
 from flowsheet.quantities import Measured, show
 from flowsheet.report.charts import inline
 from flowsheet.report.diagrams.diagram import diagram_sheets
@@ -19,6 +18,7 @@ from flowsheet.report.tables.plant import TABLES, closure_of
 from flowsheet.report.tables.sites import ONE_COPY, basis
 from flowsheet.report.tables.streams import distinct_gases
 from flowsheet.results.heat_exchange import exchanges_of
+from flowsheet.results.solved import SolvedPlant
 from flowsheet.unit_systems import basis_of_units
 
 _HEADLINES = {
@@ -105,10 +105,10 @@ def _exergy_chart(table: Table) -> list[Picture]:
     return [Picture("Where exergy is destroyed", draw, "wide")] if ranked else []
 
 
-def contents_of(result: Result) -> Contents:
+def contents_of(solved: SolvedPlant) -> Contents:
     """Gather the report of one plant."""
-    tables = {name: make(result) for name, make in TABLES.items()} | {"gases": distinct_gases(result)}
-    exchanges, summary = exchanges_of(result), summary_of(result)
+    tables = {name: make(solved) for name, make in TABLES.items()} | {"gases": distinct_gases(solved)}
+    exchanges, summary = exchanges_of(solved), solved.summary
 
     def some(*names: str) -> dict[str, Table]:
         return {name: tables[name] for name in names}
@@ -121,20 +121,20 @@ def contents_of(result: Result) -> Contents:
         for name, sections in exchanges.items()
     ]
     given = {
-        "plant_inputs": inputs.plant_inputs(result),
-        "fuels": inputs.fuels(result),
-        "unit_inputs": inputs.unit_inputs(result),
+        "plant_inputs": inputs.plant_inputs(solved),
+        "fuels": inputs.fuels(solved),
+        "unit_inputs": inputs.unit_inputs(solved),
     }
     sections = [
         Section("Summary", some("summary", "sites")),
         Section("Warnings", some("warnings")),
-        Section("Process diagram", {}, [Picture("", partial(diagram_sheets, result), "drawing")]),
-        Section("Energy", some("energy"), [Picture("", partial(sankey_svg, result), "drawing")]),
+        Section("Process diagram", {}, [Picture("", partial(diagram_sheets, solved), "drawing")]),
+        Section("Energy", some("energy"), [Picture("", partial(sankey_svg, solved), "drawing")]),
         Section("Streams", some("streams", "gases", "energy_streams")),
         Section("Units", some("units", "specifications", "figures")),
         Section("Balances", some("balances")),
         Section("Exergy", some("exergy"), _exergy_chart(tables["exergy"])),
-        Section("Heat exchange", {"exchangers": exchangers(exchanges, basis(result, ONE_COPY))}, curves),
+        Section("Heat exchange", {"exchangers": exchangers(exchanges, basis(solved, ONE_COPY))}, curves),
         Section("Costs", some("steps", "centres", "items"), _cost_charts(tables)),
         Section("Cash flow", some("worth", "cash_flow"), _cash_chart(tables["cash_flow"])),
         Section("Inputs", given),
@@ -144,10 +144,10 @@ def contents_of(result: Result) -> Contents:
     headlines = {
         label: show(one, one.measure) for name, label in _HEADLINES.items() if (one := summary.get(name)) and one > 0
     }
-    count = len(result.warnings)
+    count = len(solved.warnings)
     warned = "There is 1 warning." if count == 1 else f"There are {count or 'no'} warnings."
-    money = f" Money is {money_of(costs)}." if (costs := appraisal_of(result)) else ""
-    return Contents(str(result.name), [f"{closure_of(result)} {warned}{money}", basis_of_units()], sections, headlines)
+    money = f" Money is {money_of(costs)}." if (costs := solved.costs) else ""
+    return Contents(str(solved.name), [f"{closure_of(solved)} {warned}{money}", basis_of_units()], sections, headlines)
 
 
 def _rows(table: Table) -> dict[str, tuple[dict[str, float], str]]:
@@ -179,7 +179,7 @@ def contents_side_by_side(sides: SideBySide, notes: Sequence[str]) -> Contents:
     bars = [
         Picture(label, partial(inline.bars, *figures[name])) for name, label in _COMPARED.items() if name in figures
     ]
-    given = [(label, inputs.plant_inputs(result)) for label, result in sides.results.items()]
+    given = [(label, inputs.plant_inputs(solved)) for label, solved in sides.results.items()]
     arguments = Table(
         "Inputs of the plants",
         [Column("Plant", prose=True), *given[0][1].columns],

@@ -7,18 +7,18 @@ from flowsheet.core.exchange import Exchange
 from flowsheet.core.unit import Unit
 from flowsheet.errors import FlowsheetError, InputError
 from flowsheet.network.snapshot import Snapshot
-from flowsheet.plant.result import Result, solution_of
+from flowsheet.results.solved import SolvedPlant
 
 # W. Less is rounding in the enthalpies.
 LEAST_DUTY = 1e-3
 
 
-def exchanges_of(result: Result) -> dict[str, list[Exchange]]:
+def exchanges_of(solved: SolvedPlant) -> dict[str, list[Exchange]]:
     """Give, by unit name, each exchange that passes heat. A side's `points` are its line in a T-Q diagram.
 
     Both sides count their heat from the cold end, and a unit lists sections that lie in series from that end too.
     """
-    snapshot = solution_of(result).snapshot
+    snapshot = solved.snapshot
     found = {name: _declared(snapshot, name) for name in snapshot.outcomes}
     return {name: exchanges for name, exchanges in found.items() if exchanges}
 

@@ -5,27 +5,31 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
-from flowsheet.quantities import displayed_in
-from flowsheet.report.document import Document, table_named
-from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed
+from flowsheet.report.document import Document
+from flowsheet.report.formats.printing import Tables, Tabulated
 from flowsheet.runs.findings import Findings
 from flowsheet.runs.report import tables
 from flowsheet.runs.run import Run, Runs
 from flowsheet.runs.uncertainty import Uncertainties
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 FORMAT = 1
 
 
-class Analysis(Printed):
+class Analysis(Tabulated):
     """The `Findings` of each run, by its name. It prints as a report.
 
     Attributes:
         warnings: those of reading the table, and of each run.
+
+    `table` gives `efficiencies` (the default), `flows`, `closures`, `tar`, `reconciliation`, `adjustments` or
+    `warnings`.
     """
+
+    _described_as = "An analysis"
+    _default_table = "efficiencies"
 
     def __init__(self, findings: Iterable[Findings], warnings: Iterable[str]) -> None:
         self._findings = {one.run.name: one for one in findings}
@@ -42,11 +46,8 @@ class Analysis(Printed):
     def __len__(self) -> int:
         return len(self._findings)
 
-    def table(self, name: str = "efficiencies", *, units: str = "metric") -> "pd.DataFrame":
-        """Give `flows`, `closures`, `efficiencies`, `tar`, `reconciliation`, `adjustments` or `warnings` to pandas."""
-        with displayed_in(units):
-            made = tables(list(self._findings.values()), self.warnings, printed=False)
-            return to_frame(table_named(name, made, "An analysis"))
+    def _tables(self) -> Tables:
+        return tables(list(self._findings.values()), self.warnings, printed=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Give plain data, in SI units and Nm3."""

@@ -10,9 +10,8 @@ from flowsheet.core.prices import Price, amount_in
 from flowsheet.economics.money import Money
 from flowsheet.errors import InputError, SolveError, require_text
 from flowsheet.network.paths import resolve
-from flowsheet.plant.flowsheet import Flowsheet, network_of
-from flowsheet.plant.loading import build_parameters
-from flowsheet.plant.result import Result, figure_of, solution_of
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
+from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import CURRENCIES, Measured, Quantity, parse, quantity, show, significant
 from flowsheet.studies.inputs.plants import Case
 
@@ -85,7 +84,7 @@ def break_even(
     for case in cases:
         with case.named_in_errors():
             plants.append(case.build({})[0])
-            if not resolve(network_of(plants[-1]), target).scalar:
+            if not resolve(definition_of(plants[-1]).network(), target).scalar:
                 raise InputError(f"{target} is not one number; name one property of it.")
     low, high, setting = _range(plants[0], vary, between)
 
@@ -104,7 +103,7 @@ def break_even(
         if x not in trials:
             results = [solved(index, setting(x)) for index in range(1 + vary_both)] + fixed
             goal = _as_figure(results[1], target) if against_plant else equals
-            trials[x] = _Trial(results, figure_of(results[0], target), _like_figure(goal, results[0], target))
+            trials[x] = _Trial(results, solved_plant(results[0]).figure(target), _like_figure(goal, results[0], target))
         return trials[x].figure - trials[x].goal
 
     def told(x: float) -> str:
@@ -146,7 +145,7 @@ def _range(plant: Flowsheet, vary: str, between: Sequence[object]) -> tuple[floa
     """Read the ends of the search, and give the way from a number between them to a value that can be set."""
     if not isinstance(between, tuple | list) or len(between) != 2:
         raise InputError(f"between takes two values of {vary}, such as ('10 km', '200 km').")
-    network, built_with = network_of(plant), build_parameters(plant)[0]
+    network, built_with = definition_of(plant).network(), definition_of(plant).build_parameters
     specified = any(one.target == vary for one in network.specifications)
     for one in network.specifications:
         if one.vary == vary:
@@ -187,19 +186,19 @@ def _shown(value: object) -> str:
 
 
 def _year(result: Result, figure: Measured) -> str:
-    terms = solution_of(result).snapshot.network.economics
+    terms = solved_plant(result).network.economics
     return f" (money of {terms.year})" if terms and figure.measure.startswith(CURRENCIES) else ""
 
 
 def _as_figure(result: Result, path: str) -> Measured:
     """Read a figure, with its year if it is money."""
-    figure = figure_of(result, path)
+    figure = solved_plant(result).figure(path)
     return Price(figure, figure.measure, result.money(path).year) if _year(result, figure) else figure
 
 
 def _like_figure(value: object, result: Result, path: str) -> float:
     """Put a value into the measure and the money of a result's figure."""
-    figure = figure_of(result, path)
+    figure = solved_plant(result).figure(path)
     try:
         if not _year(result, figure):
             return parse(value, figure.measure)

@@ -6,27 +6,32 @@ from typing import TYPE_CHECKING, Any
 from flowsheet.errors import InputError, unknown_name
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
-from flowsheet.plant.result import Result, summary_of
+from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import Measured, displayed_in, plain_unit, show
-from flowsheet.report.document import Document, table_named
-from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed
+from flowsheet.report.document import Document
+from flowsheet.report.formats.printing import Tables, Tabulated
 from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report, save_contents
 from flowsheet.report.tables.comparison import SideBySide
 from flowsheet.studies.inputs.plants import SIZE, build_all, labelled
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 FORMAT = 1
 
 
-class Comparison(Printed, Mapping[str, Result]):
-    """Each plant's `Result` by its label. Those keep their own money; the tables here are all in one."""
+class Comparison(Tabulated, Mapping[str, Result]):
+    """Each plant's `Result` by its label. Those keep their own money; the tables here are all in one.
+
+    `table` gives `summary` (the default), `steps`, `centres`, `assumptions` or `warnings`.
+    """
+
+    _described_as = "A comparison"
+    _default_table = "summary"
 
     def __init__(self, results: Mapping[str, Result], remarks: Sequence[str] = ()) -> None:
         self._results = dict(results)
-        self._sides = SideBySide(self._results)
+        self._sides = SideBySide({label: solved_plant(result) for label, result in self._results.items()})
         self.notes = [*remarks, *self._sides.notes()]
 
     def __getitem__(self, label: str) -> Result:
@@ -47,10 +52,8 @@ class Comparison(Printed, Mapping[str, Result]):
         """Give a plant's result, or `default` if no plant has that label."""
         return self._results.get(label, default)
 
-    def table(self, name: str = "summary", *, units: str = "metric") -> "pd.DataFrame":
-        """Give `summary`, `steps`, `centres`, `assumptions` or `warnings` as a pandas data frame."""
-        with displayed_in(units):
-            return to_frame(table_named(name, self._sides.tables(), "A comparison"))
+    def _tables(self) -> Tables:
+        return self._sides.tables()
 
     def report(self, file: File, *, units: str = "metric") -> None:
         """Save the comparison as `.html`, with charts, or as `.xlsx`, in `metric`, `si` or `us` units."""
@@ -74,9 +77,9 @@ class Comparison(Printed, Mapping[str, Result]):
             "plants": [
                 {
                     "label": label,
-                    "summary": plain(sides.figures(result)),
-                    "steps": plain(sides.costs(result, "step")),
-                    "centres": plain(sides.costs(result, "centre")),
+                    "summary": plain(sides.figures(solved_plant(result))),
+                    "steps": plain(sides.costs(solved_plant(result), "step")),
+                    "centres": plain(sides.costs(solved_plant(result), "centre")),
                     "result": result.to_dict(),
                 }
                 for label, result in self.items()
@@ -116,7 +119,7 @@ def compare(
                 flowsheet.set(SIZE, size)
                 resized.append(case.label)
             result = results[case.label] = flowsheet.solve()
-        if same_size and case is cases[0] and (power := summary_of(result)[SIZE]) > 0:
+        if same_size and case is cases[0] and (power := solved_plant(result).summary[SIZE]) > 0:
             # Without the solver's last digits, which could tip a count of engines.
             size = Measured(float(f"{power:.7g}"), "W")
     if resized and size is not None:

@@ -11,7 +11,7 @@ import numpy as np
 from flowsheet.core.parameters import Parameter, whole
 from flowsheet.errors import InputError, SolveError, unknown_name
 from flowsheet.io.storage import File
-from flowsheet.plant.flowsheet import Flowsheet, network_of
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.quantities import CURRENCIES, convert, difference_of, display_unit
 from flowsheet.report.charts.studies import draw_spread
 from flowsheet.report.document import Cell, Column, Table
@@ -79,7 +79,7 @@ class MonteCarlo(Findings):
             if len(rows) > 1 and label not in self._indices
         ]
 
-    def _tables(self) -> Mapping[str, Table]:
+    def _own_tables(self) -> Mapping[str, Table]:
         tables = {"statistics": self._statistics()}
         if any(len(rows) > 1 for rows in self._found.values()):
             tables["sobol"] = self._sobol()
@@ -245,7 +245,7 @@ def _drawn(plants: Mapping[str, Flowsheet], path: str, given: object, shares: Ve
 def _common_measure(plants: Mapping[str, Flowsheet], target: str) -> str:
     kinds = {}
     for label, plant in plants.items():
-        measure, terms = checks.check_figure([plant], target), network_of(plant).economics
+        measure, terms = checks.check_figure([plant], target), definition_of(plant).network().economics
         kinds[label] = f"{measure}{f' of {terms.year}' if terms and measure.startswith(CURRENCIES) else ''}"
     if len(set(kinds.values())) > 1:
         told = ", ".join(f"{kind} in {label}" for label, kind in kinds.items())

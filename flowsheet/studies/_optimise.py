@@ -11,8 +11,8 @@ from flowsheet.core.parameters import whole
 from flowsheet.core.prices import amount_in
 from flowsheet.errors import InputError, SolveError
 from flowsheet.io.storage import File
-from flowsheet.plant.flowsheet import Flowsheet, network_of
-from flowsheet.plant.result import Result, figure_of
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
+from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import CURRENCIES, convert, display_unit, parse, show, significant
 from flowsheet.report.charts.studies import draw_search
 from flowsheet.report.document import Column, Table
@@ -83,11 +83,11 @@ class Optimum(Findings):
         return number == self._chosen + 1
 
     def _statements(self) -> list[str]:
-        figure = figure_of(self.result, self._target)
+        figure = solved_plant(self.result).figure(self._target)
         unsettled = " The search had not settled; allow it more cases." * (not self.converged)
         return [f"The best {self._target} found is {show(figure, figure.measure)}.{unsettled}"]
 
-    def _tables(self) -> Mapping[str, Table]:
+    def _own_tables(self) -> Mapping[str, Table]:
         choices = []
         for choice in self._choices:
             value = self.settings[choice.path]
@@ -101,7 +101,7 @@ class Optimum(Findings):
                     "at an end of its range" if at_end else None,
                 )
             )
-        limits = [(limit.text, figure_of(self.result, limit.path)) for limit in self._limits]
+        limits = [(limit.text, solved_plant(self.result).figure(limit.path)) for limit in self._limits]
         return {
             "best": Table("Best choices", [*map(Column, ("Input", "Value", "Unit", "Note"))], choices),
             "constraints": Table("Constraints", [Column("Constraint"), Column("Value", mixed=True)], limits),
@@ -109,7 +109,7 @@ class Optimum(Findings):
 
     def plot(self, file: File | None = None) -> "Figure":
         """Draw the target of each case tried against each choice, with the best case marked."""
-        best, sheet = figure_of(self.result, self._target), self._cases.sheet
+        best, sheet = solved_plant(self.result).figure(self._target), self._cases.sheet
         unit = display_unit(best.measure)
         tried = [(trial.settings, row) for trial, row in self._cases if self._target in row.figures]
         targets = [convert(row.figures[self._target], best.measure, unit) for _, row in tried]
@@ -261,7 +261,7 @@ def _limit(plant: Flowsheet, text: str) -> _Limit:
             f"{text!r} is not a constraint; give PATH <= VALUE or PATH >= VALUE, as in 'net_efficiency >= 25 %'."
         )
     path, sense, given = parts.groups()
-    measure, terms = checks.check_figure([plant], path), network_of(plant).economics
+    measure, terms = checks.check_figure([plant], path), definition_of(plant).network().economics
     try:
         if terms and measure.startswith(CURRENCIES):
             value = amount_in(given, measure, terms.year)

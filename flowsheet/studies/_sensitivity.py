@@ -58,7 +58,7 @@ class Sensitivity(Findings):
     def _statements(self) -> list[str]:
         return [f"With nothing changed, {self._target} is {show(self._base, self._base.measure)}."]
 
-    def _tables(self) -> Mapping[str, Table]:
+    def _own_tables(self) -> Mapping[str, Table]:
         measure = self._base.measure
         difference = difference_of(measure)
         columns = [*map(Column, ("Input", "Low", "High")), Column("At low", measure), Column("At high", measure)]

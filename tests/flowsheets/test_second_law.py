@@ -4,8 +4,8 @@ import pytest
 
 from flowsheet.network.exergy import destruction
 from flowsheet.plant.loading import load_plant
-from flowsheet.plant.result import solution_of
-from flowsheet.report.tables.plant import table_of
+from flowsheet.plant.result import solved_plant
+from flowsheet.report.tables.exergy import exergy
 from flowsheets._parts.gasifiers import MODELS
 from tests.envelope import RANGES, point
 
@@ -26,13 +26,13 @@ CASES = [
 @pytest.mark.parametrize(("plant", "settings"), CASES, ids=[f"{plant}-{n}" for n, (plant, _) in enumerate(CASES)])
 def test_no_unit_creates_exergy(plant, settings):
     result = load_plant(plant, settings).solve()
-    solution = solution_of(result)
+    solution = solved_plant(result).solution
     # The solver converges energy to this share of the input.
     noise = 1e-9 * solution.audit.scale[-1]
     destroyed = destruction(solution.snapshot, solution.snapshot.network.units)
     assert {name: power for name, power in destroyed.items() if not power > -noise} == {}
 
-    totals = {role: total for _, role, _, _, total, _ in table_of(result, "exergy").rows if total is not None}
+    totals = {role: total for _, role, _, _, total, _ in exergy(solved_plant(result)).rows if total is not None}
     assert totals["product"] + totals["unused"] + totals["destroyed"] == pytest.approx(totals["in"], rel=1e-12)
     assert 0 < totals["product"] < totals["in"]
     if result["net_power"].magnitude > 0 and "useful_heat" not in result:

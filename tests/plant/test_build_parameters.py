@@ -4,7 +4,7 @@ import pytest
 
 from flowsheet import Flowsheet, builder
 from flowsheet.core import number
-from flowsheet.plant.flowsheet import network_of
+from flowsheet.plant.flowsheet import definition_of
 from flowsheet.plant.loading import load_plant, plants
 from flowsheet.studies import sweep
 from tests.support import si
@@ -77,7 +77,7 @@ COMPLETE = {"steam_plant": {"heat_export": "2 MW"}, "screening": {"system": "pyr
 @pytest.mark.parametrize("name", plants())
 def test_shipped_plants_override_parameters_that_they_have(name):
     build = plants()[name]
-    network = network_of(build(**COMPLETE.get(name, {})))
+    network = definition_of(build(**COMPLETE.get(name, {}))).network()
     paths = [path for parameter in build.parameters.values() for path in parameter.overrides]
     assert {"feed.fuel", "feed.moisture"} <= set(paths)
     assert [".".join(network.parameter(path)[:2]) for path in paths] == paths

@@ -10,11 +10,13 @@ from xml.etree import ElementTree
 import pytest
 
 from flowsheet import Flowsheet, FlowsheetError
+from flowsheet.plant.flowsheet import definition_of
+from flowsheet.plant.result import solved_plant
 from flowsheet.quantities import displayed_in
 from flowsheet.report.diagrams.canvas import text_width
 from flowsheet.report.diagrams.diagram import diagram_png, diagram_sheets, diagram_svg
 from flowsheet.report.diagrams.energy_flows import OUTSIDE, energy_flows
-from flowsheet.report.diagrams.process import bands_of
+from flowsheet.report.diagrams.process import UnsolvedPlant, bands_of
 from flowsheet.report.diagrams.sankey import sankey_svg
 from units import GasSource, Heater, Mixer, Splitter
 
@@ -24,8 +26,16 @@ HOSTILE = '<b>&amp;"it\'s"</b> \\N {a|b} $x^$ ]]></svg><script>\x00 Котёл'
 
 
 @cache
-def solved(name):
+def result_of(name):
     return import_module(f"flowsheets.{name}").build().solve()
+
+
+def solved(name):
+    return solved_plant(result_of(name))
+
+
+def unsolved(plant):
+    return UnsolvedPlant(plant.name, definition_of(plant).network())
 
 
 @cache
@@ -98,7 +108,7 @@ def test_lines_are_square_and_run_through_no_text_or_unit(name):
 
 @pytest.mark.parametrize("name", PLANTS)
 def test_every_stream_that_flows_is_drawn_and_flags_come_in_pairs(name):
-    streams = solved(name).to_dict()["streams"]
+    streams = result_of(name).to_dict()["streams"]
     amounts = {path: abs(one.get("mass_flow", one["energy_flow"])) for path, one in streams.items()}
     shown = {one[0].text for one in with_role(drawn(diagram_svg, name), "stream")}
     assert shown >= {path for path, amount in amounts.items() if amount > 1e-4}
@@ -129,12 +139,12 @@ def test_a_junction_is_known_by_its_flag_and_not_by_its_name():
     plant = loop()
     plant.replace("split", Tee(fraction=0.5))
     plant.replace("heater", type("Mixer", (Heater,), {})(T="125 degC"))
-    roles = {one.name: one.role for band in bands_of(plant) for one in band.blocks}
+    roles = {one.name: one.role for band in bands_of(unsolved(plant)) for one in band.blocks}
     assert (roles["split"], roles["heater"]) == ("junction", "unit")
 
 
 def test_own_electricity_returns_from_the_bus_and_merged_units_are_named():
-    result, energy = solved("igcc"), energy_flows(solved("igcc"))
+    result, energy = result_of("igcc"), energy_flows(solved("igcc"))
     used = [one for one in energy.flows if one.start == ".electricity" and one.name != "net electricity"]
     assert "gasifier" in [one.end for one in used]
     assert sum(one.power for one in used) == pytest.approx(result["parasitic_power"].to("W").magnitude)
@@ -163,7 +173,7 @@ def test_composites_and_sites_are_groups_and_kinds_of_stream_differ():
 
 
 def test_a_stream_between_sites_shows_what_one_copy_sends_and_what_one_gets():
-    sent = solved("pyrolysis_network")["haulage.outlet.mass_flow"].to("kg/h").magnitude
+    sent = result_of("pyrolysis_network")["haulage.outlet.mass_flow"].to("kg/h").magnitude
     lines = [
         one for band in bands_of(solved("pyrolysis_network")) for one in band.lines if one.path == "haulage.outlet"
     ]
@@ -171,7 +181,7 @@ def test_a_stream_between_sites_shows_what_one_copy_sends_and_what_one_gets():
 
 
 def test_labels_follow_the_display_units():
-    result = loop().solve()
+    result = solved_plant(loop().solve())
     assert {"125 °C", "3,600 kg/h", "7,200 kg/h", "104 kW"} <= set(texts(parsed(diagram_svg(result))))
     with displayed_in("us"):
         assert {"257 °F", "7,937 lb/h"} <= set(texts(parsed(diagram_svg(result))))
@@ -188,7 +198,7 @@ def test_a_tall_diagram_comes_as_sheets_that_hold_every_stream():
 
 @pytest.mark.parametrize("name", PLANTS)
 def test_the_sankey_balances_at_every_node_and_agrees_with_the_summary(name):
-    result, energy = solved(name), energy_flows(solved(name))
+    result, energy = result_of(name), energy_flows(solved(name))
     assert all(flow.power > 0 for flow in energy.flows)
     for node in energy.members:
         entering = sum(flow.power for flow in energy.flows if flow.end == node)
@@ -207,7 +217,7 @@ def test_ribbons_are_as_thick_as_their_flows():
         shape = next(one for one in with_role(drawn(sankey_svg, "gas_engine"), "flow") if one[0].text.startswith(name))
         return points(shape)[-1][1] - points(shape)[0][1]
 
-    result = solved("gas_engine")
+    result = result_of("gas_engine")
     share = (result["net_power"] / result["feed.outlet.lhv_flow"]).to("").magnitude
     assert thickness("net electricity") / thickness("feed") == pytest.approx(share, rel=0.01)
 
@@ -215,8 +225,10 @@ def test_ribbons_are_as_thick_as_their_flows():
 def test_a_plant_through_which_no_energy_passes_says_so():
     plant = Flowsheet("idle")
     plant.add("feed", GasSource(composition="nitrogen", flow="1 kg/s"))
-    assert texts(parsed(sankey_svg(plant.solve()))) == ["No fuel, heat or power passes through this plant."]
-    assert "feed" in texts(parsed(diagram_svg(plant.solve())))
+    assert texts(parsed(sankey_svg(solved_plant(plant.solve())))) == [
+        "No fuel, heat or power passes through this plant."
+    ]
+    assert "feed" in texts(parsed(diagram_svg(solved_plant(plant.solve()))))
 
 
 def test_an_idle_unit_is_named_but_not_drawn():
@@ -224,13 +236,13 @@ def test_an_idle_unit_is_named_but_not_drawn():
     plant.add("spare_split", Splitter(fraction=0))
     plant.add("spare", Heater(T="200 degC"))
     plant.chain("split.rest", "spare_split", "spare")
-    shown = texts(parsed(diagram_svg(plant.solve())))
+    shown = texts(parsed(diagram_svg(solved_plant(plant.solve()))))
     assert "spare" not in shown
     assert "Idle, and left out: spare." in shown
 
 
 def test_names_stay_text():
-    result = loop(HOSTILE, HOSTILE).solve()
+    result = solved_plant(loop(HOSTILE, HOSTILE).solve())
     for draw in (diagram_svg, sankey_svg):
         root = parsed(draw(result))
         assert root.get("aria-label").endswith(HOSTILE.replace("\x00", "\ufffd"))
@@ -238,11 +250,11 @@ def test_names_stay_text():
         assert not [one for one in root.iter() if one.tag.endswith(("script", "}b"))]
     assert diagram_png(result).startswith(b"\x89PNG")
     empty = Flowsheet(HOSTILE)
-    assert texts(parsed(diagram_svg(empty)))[0].startswith(HOSTILE.replace("\x00", "\ufffd"))
+    assert texts(parsed(diagram_svg(unsolved(empty))))[0].startswith(HOSTILE.replace("\x00", "\ufffd"))
 
 
 def test_the_png_is_the_same_drawing_at_twice_the_size():
-    png, root = diagram_png(loop()), parsed(diagram_svg(loop()))
+    png, root = diagram_png(unsolved(loop())), parsed(diagram_svg(unsolved(loop())))
     assert int.from_bytes(png[16:20]) == pytest.approx(2 * float(root.get("width")), abs=2)
 
 
@@ -254,4 +266,4 @@ def test_without_the_extra_a_notebook_gets_text_and_a_caller_the_remedy(monkeypa
     monkeypatch.setitem(sys.modules, "pygraphviz", None)
     assert loop()._repr_svg_() is None
     with pytest.raises(FlowsheetError, match=r"biomass-flowsheet\[report\]"):
-        diagram_svg(loop())
+        diagram_svg(unsolved(loop()))

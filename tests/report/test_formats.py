@@ -16,6 +16,7 @@ from flowsheet import Flowsheet, Fuel
 from flowsheet.errors import InputError
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.loading import load_plant, plants
+from flowsheet.plant.result import solved_plant
 from flowsheet.report.document import Document
 from flowsheet.report.escaping import as_text
 from flowsheet.report.formats.page import to_page
@@ -90,7 +91,7 @@ def test_a_page_has_every_section_and_needs_nothing_else(saved):
 
 @pytest.mark.parametrize("name", plants())
 def test_the_tables_of_every_shipped_plant_can_be_written(name):
-    sections = contents_of(plants()[name]().solve()).sections
+    sections = contents_of(solved_plant(plants()[name]().solve())).sections
     tables = written(Document("", (), [table for section in sections for table in section.tables.values()]))
     assert {"Summary", "Inputs of the units and accounts"} <= {table.title for table in tables}
     cells = {cell for table in tables for row in table.rows for cell in row}
@@ -98,7 +99,7 @@ def test_the_tables_of_every_shipped_plant_can_be_written(name):
 
 
 def test_a_tall_diagram_is_printed_as_sheets():
-    contents = contents_of(load_plant("igcc").solve())
+    contents = contents_of(solved_plant(load_plant("igcc").solve()))
     page = to_page(replace(contents, sections=[one for one in contents.sections if one.title == "Process diagram"]))
     assert page.count('<figure class="drawing">') == 2
     assert "Sheet 2 of 2." in page

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from flowsheet import Flowsheet, InputError
+from flowsheet.plant.result import solved_plant
 from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.formats.markup import to_markdown
 from flowsheet.report.formats.terminal import to_text
@@ -70,12 +71,12 @@ def test_evaporation_is_a_row_of_its_own():
 
 @pytest.mark.parametrize("width", [80, 100])
 def test_the_report_fits_the_terminal(plant, width):
-    assert max(map(len, to_text(report_of(plant), width).splitlines())) <= width
+    assert max(map(len, to_text(report_of(solved_plant(plant)), width).splitlines())) <= width
 
 
 def test_a_narrow_terminal_cuts_no_number(plant):
     def numbers(width):
-        return set(re.findall(r"(?<!\S)-?\d[\d,.e-]*(?!\S)", to_text(report_of(plant), width)))
+        return set(re.findall(r"(?<!\S)-?\d[\d,.e-]*(?!\S)", to_text(report_of(solved_plant(plant)), width)))
 
     assert numbers(20) == numbers(300)
     assert "1,000" in numbers(20)

@@ -45,14 +45,14 @@ def test_a_warm_start_gives_what_a_cold_one_does_in_any_order():
 
 
 def test_a_case_that_fails_from_its_neighbour_is_tried_from_nothing(monkeypatch):
-    failures, solve = [SolveError("Misled by its start."), None], solving.Flowsheet.solve
+    failures, solve = [SolveError("Misled by its start.")], solving.solve_plant
 
-    def solve_or_fail(plant):
-        if failures and (failure := failures.pop()):
-            raise failure
-        return solve(plant)
+    def solve_or_fail(definition, start):
+        if failures:
+            raise failures.pop()
+        return solve(definition, start)
 
-    monkeypatch.setattr(solving.Flowsheet, "solve", solve_or_fail)
+    monkeypatch.setattr(solving, "solve_plant", solve_or_fail)
     assert sweep(formula(), {"x": [3]}).table()["total"].tolist() == [7]
     assert not failures
 
@@ -146,7 +146,7 @@ def test_a_large_grid_reads_each_value_not_each_case_before_its_first_row(monkey
 
 def test_a_plain_build_may_print_raise_or_exit(tmp_path, capsys):
     (tmp_path / "moody.py").write_text(
-        "import sys\nfrom tests.studies.many.plants import formula\n"
+        "import sys\nfrom tests.studies.plants import formula\n"
         "def build(x=1):\n    print('building')\n    return sys.exit('no') if x == 2 else formula(x=1 / x)\n"
     )
     with pytest.raises(SystemExit, match="0"):

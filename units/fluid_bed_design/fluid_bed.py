@@ -7,7 +7,7 @@ from flowsheet.core import show
 from flowsheet.core.parameters import read_all, show_range, within
 from flowsheet.errors import InputError, require_text, unknown_name
 from flowsheet.network.paths import resolve
-from flowsheet.plant.result import Result, solution_of
+from flowsheet.plant.result import Result, solved_plant
 from units.fluid_bed_design import auxiliaries, hardware
 from units.fluid_bed_design.bed import CHECKS, Bed, Duty
 from units.fluid_bed_design.choices import Choices
@@ -51,7 +51,7 @@ def _solved(result: Result, name: str) -> tuple[OneZoneGasifier, Duty]:
     if not isinstance(result, Result):
         raise InputError(f"{_OWNER} needs a solved plant, not a {type(result).__name__}; give it plant.solve().")
     require_text(name, "the name of a gasifier", "gasifier")
-    snapshot = solution_of(result).snapshot
+    snapshot = solved_plant(result).snapshot
     model = snapshot.equipment.get(name)
     if not isinstance(model, OneZoneGasifier):
         suitable = [one for one, unit in snapshot.equipment.items() if isinstance(unit, OneZoneGasifier)]

@@ -7,6 +7,7 @@ from flowsheet.core.parameters import within
 from flowsheet.errors import InputError, require_text, unknown_name
 from flowsheet.quantities import convert, display_unit, quantity, significant
 from flowsheet.report.document import Column, Document, Table
+from flowsheet.report.formats.printing import Printed
 
 LOADS = {"full_load": "full load", "turndown": "turndown"}
 
@@ -55,7 +56,7 @@ class Check(NamedTuple):
         return f"{' and '.join(words)} {unit}".strip()
 
 
-class FluidBedDesign:
+class FluidBedDesign(Printed):
     """The sizes of a fluid bed and its auxiliaries. It prints as a data sheet, which shows every value's name."""
 
     def __init__(
@@ -127,13 +128,3 @@ class FluidBedDesign:
     def _verdict(self, check: Check, load: str) -> str:
         entry = self._sections[load][check.name]
         return "-" if entry.value is None else "ok" if check.passes(entry) else "FAILS"
-
-    def __repr__(self) -> str:
-        from flowsheet.report.formats.terminal import to_text
-
-        return to_text(self._document())
-
-    def _repr_html_(self) -> str:
-        from flowsheet.report.formats.markup import to_html
-
-        return to_html(self._document())

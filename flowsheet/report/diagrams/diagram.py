@@ -5,11 +5,10 @@ from itertools import groupby
 from math import cos, sin, tau
 from typing import NamedTuple
 
-from flowsheet.plant.flowsheet import Flowsheet
-from flowsheet.plant.result import Result
 from flowsheet.report.diagrams.canvas import GREY, INK, Canvas, Point, Shape, Text, rectangle, text_width, wrapped
-from flowsheet.report.diagrams.process import Line, bands_of, idle_units
+from flowsheet.report.diagrams.process import Line, UnsolvedPlant, bands_of, idle_units
 from flowsheet.report.diagrams.routing import LABEL_SIZE, LEADING, Box, Plan, Route, plan_of
+from flowsheet.results.solved import SolvedPlant
 
 _BETWEEN_BANDS, _SITE_MARGIN, _SITE_HEADING = 22.0, 10.0, 24.0
 _ARROW_LENGTH, _ARROW_WIDTH, _DOT = 7.0, 3.2, 3.5
@@ -35,17 +34,17 @@ _PENS = {
 }
 
 
-def diagram_svg(subject: Result | Flowsheet) -> str:
+def diagram_svg(subject: SolvedPlant | UnsolvedPlant) -> str:
     """Draw a plant as a self-contained `<svg>` element; a solved one has temperatures and flows on its streams."""
     return _drawn(subject, _plans(subject)).svg()
 
 
-def diagram_png(subject: Result | Flowsheet) -> bytes:
+def diagram_png(subject: SolvedPlant | UnsolvedPlant) -> bytes:
     """Draw the same diagram as a PNG file."""
     return _drawn(subject, _plans(subject)).png()
 
 
-def diagram_sheets(subject: Result | Flowsheet) -> list[str]:
+def diagram_sheets(subject: SolvedPlant | UnsolvedPlant) -> list[str]:
     """Draw the same diagram as one `<svg>` element for each landscape page that it needs to stay legible."""
     plans, sheets = _plans(subject), list[list[_SitePlan]]([[]])
     width = max((plan.width for _, plan in plans), default=0.0)
@@ -58,11 +57,13 @@ def diagram_sheets(subject: Result | Flowsheet) -> list[str]:
     return [_drawn(subject, sheet, width, number).svg() for sheet, number in zip(sheets, numbered, strict=True)]
 
 
-def _plans(subject: Result | Flowsheet) -> list[_SitePlan]:
+def _plans(subject: SolvedPlant | UnsolvedPlant) -> list[_SitePlan]:
     return [(band.site, plan_of(band)) for band in bands_of(subject)]
 
 
-def _drawn(subject: Result | Flowsheet, plans: Sequence[_SitePlan], width: float = 0.0, number: str = "") -> Canvas:
+def _drawn(
+    subject: SolvedPlant | UnsolvedPlant, plans: Sequence[_SitePlan], width: float = 0.0, number: str = ""
+) -> Canvas:
     canvas = Canvas(f"Process diagram of {subject.name}")
     if not plans:
         canvas.texts.append(Text(0, 0, f"{subject.name} has nothing to draw.", 12, GREY, "start"))
@@ -81,7 +82,7 @@ def _drawn(subject: Result | Flowsheet, plans: Sequence[_SitePlan], width: float
             canvas.shapes.insert(behind, Shape(frame, "#8a949e", "#fff", role="site"))
             canvas.texts.append(Text(0, site_top + _SITE_HEADING / 2, site, 12, INK, "start", bold=True))
     lines = [route.line for _, plan in plans for route in plan.routes]
-    _draw_key(canvas, lines, top + 4, isinstance(subject, Result), number)
+    _draw_key(canvas, lines, top + 4, isinstance(subject, SolvedPlant), number)
     if idle := idle_units(subject):
         for at, text in enumerate(wrapped(f"Idle, and left out: {', '.join(idle)}.", 120, " ")):
             canvas.texts.append(Text(0, top + 20 + LEADING * at, text, LABEL_SIZE, GREY, "start"))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from flowsheet.core.streams import AnyStream, Energy, Stream
 from flowsheet.network.network import unit_of
 from flowsheet.network.summary import site_powers
-from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.report.diagrams.layers import columns_of
 from flowsheet.report.tables.balances import energy_and_latent, weights
+from flowsheet.results.solved import SolvedPlant
 from flowsheet.solver.audit import ENERGY_TOLERANCE
 
 OUTSIDE = ""
@@ -45,13 +45,13 @@ class EnergyFlows(NamedTuple):
     of_fuel: bool
 
 
-def energy_flows(result: Result) -> EnergyFlows:
+def energy_flows(solved: SolvedPlant) -> EnergyFlows:
     """Gather the flows. A unit that does little to the energy that passes it joins its neighbour."""
-    solution = solution_of(result)
+    solution = solved.solution
     noise = ENERGY_TOLERANCE * solution.audit.scale[-1]
-    flows = _netted(_unit_flows(result), noise)
+    flows = _netted(_unit_flows(solved), noise)
     entering = sum(flow.power for flow in flows if flow.start == OUTSIDE and not flow.name.startswith(_OWN))
-    fuel = float(summary_of(result)["fuel_input"])
+    fuel = float(solved.summary["fuel_input"])
     supplied = fuel if fuel > entering / 2 else entering
     flows = _netted(_without_drains(flows), noise)
     members = {node: [node] for flow in flows for node in (flow.start, flow.end) if node != OUTSIDE}
@@ -86,8 +86,8 @@ def _kind(stream: AnyStream, power: float) -> str:
     return "power" if stream.kind == "work" else "heat"
 
 
-def _unit_flows(result: Result) -> Iterator[Flow]:
-    snapshot, weight = solution_of(result).snapshot, weights(result)
+def _unit_flows(solved: SolvedPlant) -> Iterator[Flow]:
+    snapshot, weight = solved.snapshot, weights(solved)
     network = snapshot.network
     node = {name: name.partition(".")[0] if unit.inlets else OUTSIDE for name, unit in network.units.items()}
     evaporated: dict[str, float] = defaultdict(float)

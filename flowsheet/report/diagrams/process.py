@@ -13,12 +13,11 @@ from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream
 from flowsheet.network.network import Network, unit_of
 from flowsheet.network.snapshot import Snapshot
-from flowsheet.plant.flowsheet import Flowsheet, network_of
-from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import significant
 from flowsheet.report.diagrams.canvas import figure
 from flowsheet.report.diagrams.layers import columns_of
 from flowsheet.report.tables.balances import energy_and_latent
+from flowsheet.results.solved import SolvedPlant
 from flowsheet.thermo.species import ATMOSPHERE
 
 # Shares of the largest flow of the same measure.
@@ -27,6 +26,13 @@ _NO_FLOW, _NO_FUEL = 1e-7, 0.01
 _BAND, _UNLABELLED_BAND, _LONGEST_LINE = 7, 12, 3
 # A pressure is shown where a unit changes it by more than this factor.
 _PRESSURE_STEP = 1.3
+
+
+class UnsolvedPlant(NamedTuple):
+    """A plant to be drawn without flows."""
+
+    name: str
+    network: Network
 
 
 @dataclass(eq=False)
@@ -66,10 +72,10 @@ class Band:
     lines: list[Line] = field(default_factory=list)
 
 
-def bands_of(subject: Result | Flowsheet) -> list[Band]:
+def bands_of(subject: SolvedPlant | UnsolvedPlant) -> list[Band]:
     """Arrange a plant from left to right. Connectors stand in for lines that are long or leave their band."""
-    snapshot = solution_of(subject).snapshot if isinstance(subject, Result) else None
-    network = network_of(subject) if isinstance(subject, Flowsheet) else solution_of(subject).snapshot.network
+    snapshot = subject.snapshot if isinstance(subject, SolvedPlant) else None
+    network = subject.network
     blocks = {name: _block(network, name) for name in network.units}
     lines = sorted(_lines(network, snapshot, blocks), key=lambda line: line.rank, reverse=True)
     if snapshot:
@@ -89,11 +95,11 @@ def bands_of(subject: Result | Flowsheet) -> list[Band]:
     return bands
 
 
-def idle_units(subject: Result | Flowsheet) -> list[str]:
+def idle_units(subject: SolvedPlant | UnsolvedPlant) -> list[str]:
     """Name the units that a diagram leaves out, as nothing flows through them."""
-    if isinstance(subject, Flowsheet):
+    if isinstance(subject, UnsolvedPlant):
         return []
-    snapshot = solution_of(subject).snapshot
+    snapshot = subject.snapshot
     network = snapshot.network
     blocks = {name: _block(network, name) for name in network.units}
     used = {block for line in _lines(network, snapshot, blocks) for block in (line.start, line.end)}

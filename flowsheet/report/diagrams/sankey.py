@@ -6,7 +6,6 @@ from itertools import pairwise
 from math import cos, pi, sin
 from typing import NamedTuple
 
-from flowsheet.plant.result import Result
 from flowsheet.report.diagrams.canvas import (
     GREY,
     INK,
@@ -23,6 +22,7 @@ from flowsheet.report.diagrams.energy_flows import OUTSIDE, SMALL, UNSEEN, Energ
 from flowsheet.report.diagrams.heights import Levelling
 from flowsheet.report.diagrams.layers import Cell, order
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
+from flowsheet.results.solved import SolvedPlant
 
 _KINDS = {
     "fuel": ("fuel", "#c9a063"),
@@ -69,12 +69,12 @@ class _Column(NamedTuple):
         return (self.left + self.right) / 2
 
 
-def sankey_svg(result: Result) -> str:
+def sankey_svg(solved: SolvedPlant) -> str:
     """Draw where the energy goes as a self-contained `<svg>` element."""
-    canvas, energy = Canvas(f"Sankey diagram of {result.name}"), energy_flows(result)
+    canvas, energy = Canvas(f"Sankey diagram of {solved.name}"), energy_flows(solved)
     if energy.flows and energy.supplied > 0:
         _draw(canvas, energy)
-        _draw_key(canvas, energy, basis(result, PER_HOUR_GENERATED))
+        _draw_key(canvas, energy, basis(solved, PER_HOUR_GENERATED))
     else:
         canvas.texts.append(Text(0, 0, "No fuel, heat or power passes through this plant.", 12, GREY, "start"))
     return canvas.svg()

@@ -16,4 +16,5 @@ def to_frame(table: Table) -> "pd.DataFrame":
     table = table.in_units()
     names = [heading(column) for column in table.columns]
     numeric = {name: float for name, column in zip(names, table.columns, strict=True) if column.numeric}
-    return pd.DataFrame(list(table.rows), columns=names).astype(numeric).set_index(names[0])
+    frame = pd.DataFrame(list(table.rows), columns=names).astype(numeric).set_index(names[0])
+    return frame.reset_index(drop=True) if table.numbered else frame

@@ -10,8 +10,8 @@ from flowsheet.extras import require
 from flowsheet.io.storage import File, write_atomically
 
 if TYPE_CHECKING:
-    from flowsheet.plant.result import Result
     from flowsheet.report.sections import Contents
+    from flowsheet.results.solved import SolvedPlant
 
 # What each format needs of the `report` extra.
 _NEEDS = {
@@ -49,14 +49,14 @@ def save_contents(contents: "Contents", file: File, suffix: str) -> None:
         write_atomically(file, to_page(contents))
 
 
-def save_report(result: "Result", file: File) -> None:
+def save_report(solved: "SolvedPlant", file: File) -> None:
     """Write a plant's report, or its diagram alone."""
     suffix = check_report(file, OF_A_PLANT)
     if suffix in (".svg", ".png"):
         from flowsheet.report.diagrams.diagram import diagram_png, diagram_svg
 
-        write_atomically(file, diagram_svg(result) if suffix == ".svg" else diagram_png(result))
+        write_atomically(file, diagram_svg(solved) if suffix == ".svg" else diagram_png(solved))
     else:
         from flowsheet.report.sections import contents_of
 
-        save_contents(contents_of(result), file, suffix)
+        save_contents(contents_of(solved), file, suffix)

@@ -7,17 +7,17 @@ from flowsheet.core.streams import AnyStream, Energy, Stream
 from flowsheet.network.network import unit_of
 from flowsheet.network.snapshot import scaled
 from flowsheet.network.summary import power_of
-from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
+from flowsheet.results.solved import SolvedPlant
 from flowsheet.solver.audit import CONSERVED, ELEMENT_TOLERANCE, ENERGY_TOLERANCE
 from flowsheet.thermo import combustion
 
 
-def balances(result: Result) -> Table:
+def balances(solved: SolvedPlant) -> Table:
     """Tabulate the audit: the plant's balance of each element and of energy, and the unit that closes it worst."""
-    audit = solution_of(result).audit
+    audit = solved.solution.audit
     (entering, leaving), plant_error = audit.plant, audit.error(*audit.plant)
     errors = {name: audit.error(*sides) for name, sides in audit.units.items()}
     rows: list[Sequence[Cell]] = []
@@ -34,13 +34,13 @@ def balances(result: Result) -> Table:
     )
     if len(rows) == 1:
         note = f"No stream has a composition, so only energy is audited, to {ENERGY_TOLERANCE:g} of its input."
-    notes = [note, *basis(result, "Flows are the yearly means of all sites, over all 8,760 hours.")]
+    notes = [note, *basis(solved, "Flows are the yearly means of all sites, over all 8,760 hours.")]
     return Table("Balances", [*columns, Column("Worst unit"), Column("Its error", "")], rows, notes)
 
 
-def weights(result: Result) -> dict[str, float]:
+def weights(solved: SolvedPlant) -> dict[str, float]:
     """Give what turns each unit's flows into the basis of the summary: all copies, per hour of generation."""
-    snapshot = solution_of(result).snapshot
+    snapshot = solved.snapshot
     network = snapshot.network
     running = power_of(snapshot).running if network.spans_sites else 1.0
     return {name: network.weight(name) / running for name in network.units}
@@ -82,10 +82,10 @@ def energy_and_latent(stream: AnyStream) -> tuple[float, float]:
     return _carried("", stream).total + latent - _latent(stream), latent
 
 
-def energy(result: Result) -> Table:
+def energy(solved: SolvedPlant) -> Table:
     """Tabulate the energy that crosses the plant's boundary, as LHV and heat above 25 degC."""
-    snapshot = solution_of(result).snapshot
-    network, weight = snapshot.network, weights(result)
+    snapshot = solved.snapshot
+    network, weight = snapshot.network, weights(solved)
     streams = {path: scaled(one, weight[unit_of(path)]) for path, one in snapshot.streams.items()}
     fed = {path: one for path, one in streams.items() if not network.units[unit_of(path)].inlets}
     left = {path: one for path, one in streams.items() if path not in network.links}
@@ -113,9 +113,9 @@ def energy(result: Result) -> Table:
     ):
         (leaving if net > 0 else entering).append(_Flow(if_out if net > 0 else if_in, other=abs(net)))
 
-    fuel = summary_of(result)["fuel_input"]
+    fuel = solved.summary["fuel_input"]
     # Air at 25 degC carries nothing but rounding.
-    least = ENERGY_TOLERANCE * solution_of(result).audit.scale[-1]
+    least = ENERGY_TOLERANCE * solved.solution.audit.scale[-1]
     rows: list[Sequence[Cell]] = []
     for side, flows in (("in", entering), ("out", leaving)):
         listed = sorted((one for one in flows if abs(one.lhv) + abs(one.other) > least), key=lambda one: -one.total)
@@ -125,5 +125,5 @@ def energy(result: Result) -> Table:
             rows.append((flow.name, side, *parts, flow.total, flow.total / fuel if fuel > 0 else None))
     columns = [Column("Flow"), Column("Side"), Column("LHV", "W"), Column("Other", "W"), Column("Total", "W")]
     notes = ["Other is power, or heat above 25 degC without the latent heat of water vapour."]
-    notes += basis(result, PER_HOUR_GENERATED)
+    notes += basis(solved, PER_HOUR_GENERATED)
     return Table("Where the energy goes", [*columns, Column("Of fuel", "share")], rows, notes)

@@ -12,11 +12,11 @@ from flowsheet.core.streams import Energy, Stream
 from flowsheet.economics.money import conversion
 from flowsheet.network.network import unit_of
 from flowsheet.network.summary import SUMMARY, power_of
-from flowsheet.plant.result import Result, appraisal_of, solution_of, summary_of
 from flowsheet.quantities import Measured, show, significant
 from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.tables.balances import weights
 from flowsheet.report.tables.costs import breakdown, money_of
+from flowsheet.results.solved import SolvedPlant
 
 _FIGURES = (
     *("net_power", "bought_power", "fuel_input", "outside_heat", "net_efficiency", "running_hours"),
@@ -31,11 +31,11 @@ _SAME = 1e-4
 class SideBySide:
     """Results by label. `terms` are those of the first that is costed, and give the common money."""
 
-    def __init__(self, results: Mapping[str, Result]) -> None:
+    def __init__(self, results: Mapping[str, SolvedPlant]) -> None:
         self.results = results
-        self.costed = {label: costs for label, result in results.items() if (costs := appraisal_of(result))}
+        self.costed = {label: costs for label, solved in results.items() if (costs := solved.costs)}
         self.terms = next((costs.economics for costs in self.costed.values()), None)
-        self.have_sites = any(solution_of(result).snapshot.network.spans_sites for result in results.values())
+        self.have_sites = any(solved.network.spans_sites for solved in results.values())
         self.per_kwh = all(costs.electricity > 0 for costs in self.costed.values())
 
     def _converted(self, amount: float, own: Economics, per: str = "") -> Measured:
@@ -43,13 +43,13 @@ class SideBySide:
         factor = conversion(own.currency, own.year, terms.currency, terms.year)[0]
         return Measured(amount * factor, terms.currency + per)
 
-    def figures(self, result: Result) -> dict[str, Measured]:
+    def figures(self, solved: SolvedPlant) -> dict[str, Measured]:
         """Give one plant's column of the summary."""
-        figures = {name: one for name, one in summary_of(result).items() if name in SUMMARY} | _feed(result)
-        if costs := appraisal_of(result):
+        figures = {name: one for name, one in solved.summary.items() if name in SUMMARY} | _feed(solved)
+        if costs := solved.costs:
             for name in figures.keys() & {"capital_cost", "annual_cost", "electricity_cost"}:
                 figures[name] = self._converted(figures[name], costs.economics, figures[name].measure[3:])
-            hours = power_of(solution_of(result).snapshot).running * HOURS_PER_YEAR
+            hours = power_of(solved.snapshot).running * HOURS_PER_YEAR
             figures["running_hours"] = Measured(hours, "h/yr")
             if "dry_feed_rate" in figures:
                 figures["yearly_dry_feed"] = Measured(figures["dry_feed_rate"] * hours * 3600 / 1000, "t/yr")
@@ -58,9 +58,9 @@ class SideBySide:
                 figures["specific_capital"] = Measured(capital / kilowatts, f"{capital.measure}/kW")
         return {name: figures[name] for name in _FIGURES if name in figures}
 
-    def costs(self, result: Result, by: str) -> dict[str, Measured]:
+    def costs(self, solved: SolvedPlant, by: str) -> dict[str, Measured]:
         """Give one plant's costs by `step` or `centre`: per kWh, or per year if a plant sells no electricity."""
-        if (costs := appraisal_of(result)) is None:
+        if (costs := solved.costs) is None:
             return {}
         totals = breakdown(costs, by)
         totals["total"] = sum(totals.values())
@@ -103,7 +103,7 @@ class SideBySide:
                 )
             if uncosted := [label for label in self.results if label not in self.costed]:
                 yield f"Not costed: {'; '.join(uncosted)}."
-        columns = [self.figures(result) for result in self.results.values()]
+        columns = [self.figures(solved) for solved in self.results.values()]
         if _differ(columns, "net_power"):
             yield "The plants differ in net power, and size bears on efficiency and cost."
         if _differ(columns, "feed_moisture") or _differ(columns, "feed_lhv"):
@@ -122,13 +122,13 @@ class SideBySide:
         """Make the tables, by name."""
         results = self.results.values()
         what = "Cost of electricity" if self.per_kwh else "Yearly cost"
-        steps, centres = ([self.costs(result, by) for result in results] for by in ("step", "centre"))
-        summary = self._table("Summary", "Figure", _FIGURES, [self.figures(result) for result in results])
+        steps, centres = ([self.costs(solved, by) for solved in results] for by in ("step", "centre"))
+        summary = self._table("Summary", "Figure", _FIGURES, [self.figures(solved) for solved in results])
         basis = ["Feed is the largest fuel, as delivered. Efficiency is on the LHV of all fuel."]
         if self.have_sites:
             basis.append("With several sites, flows are the yearly totals over the hours of generation.")
         assumptions = [(name, *map(values.get, self.results)) for name, values in self._assumptions().items()]
-        warnings = [(label, text) for label, result in self.results.items() for text in result.warnings]
+        warnings = [(label, text) for label, solved in self.results.items() for text in solved.warnings]
         return {
             "summary": replace(summary, notes=basis),
             "steps": self._table(f"{what}, by step", "Step", (*STEPS, "total"), steps),
@@ -152,9 +152,9 @@ def _differ(columns: Sequence[Mapping[str, float]], name: str) -> bool:
     return bool(values) and max(values) - min(values) > _SAME * max(map(abs, values))
 
 
-def _feed(result: Result) -> dict[str, Measured]:
+def _feed(solved: SolvedPlant) -> dict[str, Measured]:
     """Describe the fuel that brings in the most energy."""
-    snapshot, weight = solution_of(result).snapshot, weights(result)
+    snapshot, weight = solved.snapshot, weights(solved)
     fuels = [
         (stream, weight[unit_of(path)])
         for path, stream in snapshot.streams.items()

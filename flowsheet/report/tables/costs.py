@@ -3,10 +3,10 @@
 from flowsheet.core.cost_item import CENTRES, STEPS
 from flowsheet.network.network import ECONOMICS
 from flowsheet.network.paths import resolve
-from flowsheet.plant.result import Result, appraisal_of, solution_of
 from flowsheet.quantities import Measured
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.results.costing import Appraisal
+from flowsheet.results.solved import SolvedPlant
 
 _WORTH = (
     "sale_price",
@@ -32,8 +32,8 @@ def breakdown(appraisal: Appraisal, by: str) -> dict[str, float]:
     return {name: total for name, total in totals.items() if total}
 
 
-def _costs(result: Result, by: str, title: str) -> Table:
-    if (appraisal := appraisal_of(result)) is None:
+def _costs(solved: SolvedPlant, by: str, title: str) -> Table:
+    if (appraisal := solved.costs) is None:
         return Table(title, [Column(by.capitalize())], [])
     currency, totals = appraisal.economics.currency, breakdown(appraisal, by)
     capital: dict[str, float] = {}
@@ -54,24 +54,24 @@ def _costs(result: Result, by: str, title: str) -> Table:
     return Table(f"{title}, in {money_of(appraisal)}", columns, rows)
 
 
-def costs_by_step(result: Result) -> Table:
+def costs_by_step(solved: SolvedPlant) -> Table:
     """Make the table of costs by step of the chain."""
-    return _costs(result, "step", "Costs by step")
+    return _costs(solved, "step", "Costs by step")
 
 
-def costs_by_centre(result: Result) -> Table:
+def costs_by_centre(solved: SolvedPlant) -> Table:
     """Make the table of costs by cost centre."""
-    return _costs(result, "centre", "Costs by cost centre")
+    return _costs(solved, "centre", "Costs by cost centre")
 
 
-def costs_by_item(result: Result) -> Table:
+def costs_by_item(solved: SolvedPlant) -> Table:
     """Make the table of costs by item."""
-    return _costs(result, "item", "Costs by item")
+    return _costs(solved, "item", "Costs by item")
 
 
-def cash_flow(result: Result) -> Table:
+def cash_flow(solved: SolvedPlant) -> Table:
     """Make the yearly cash-flow table."""
-    if (appraisal := appraisal_of(result)) is None:
+    if (appraisal := solved.costs) is None:
         return Table("Cash flow", [Column("Year")], [])
     years, currency = appraisal.cash_flow.rows, appraisal.economics.currency
     names = [name for name in years[0] if name != "year"]
@@ -81,9 +81,9 @@ def cash_flow(result: Result) -> Table:
     return Table(title, columns, rows, ["The NPV is the sum of the present values. Depreciation only lowers the tax."])
 
 
-def worth(result: Result) -> Table:
+def worth(solved: SolvedPlant) -> Table:
     """Make the table of NPV, IRR, payback and break-even prices, which says so where one does not exist."""
-    snapshot, appraisal = solution_of(result).snapshot, appraisal_of(result)
+    snapshot, appraisal = solved.snapshot, solved.costs
     columns = [Column("Figure"), Column("Value", mixed=True)]
     if appraisal is None:
         return Table("Worth", columns, [])

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 from flowsheet.core.streams import Work
 from flowsheet.network.exergy import destruction
-from flowsheet.plant.result import Result, solution_of
 from flowsheet.quantities import show
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.report.tables.balances import weights
 from flowsheet.report.tables.sites import PER_HOUR_GENERATED, basis
+from flowsheet.results.solved import SolvedPlant
 from flowsheet.solver.audit import ENERGY_TOLERANCE
 
 _TOTALS = {"in": "total in", "product": "total products", "unused": "total unused", "destroyed": "total destroyed"}
 
 
-def _by_role(result: Result) -> dict[str, dict[str, float]]:
+def _by_role(solved: SolvedPlant) -> dict[str, dict[str, float]]:
     """Sort the exergy into what enters, and the products, unused streams and destruction that it becomes."""
-    snapshot, weight = solution_of(result).snapshot, weights(result)
+    snapshot, weight = solved.snapshot, weights(solved)
     network = snapshot.network
     roles: dict[str, dict[str, float]] = {role: defaultdict(float) for role in _TOTALS}
     for path, stream in snapshot.streams.items():
@@ -43,11 +43,11 @@ def _by_role(result: Result) -> dict[str, dict[str, float]]:
     return roles
 
 
-def exergy(result: Result) -> Table:
+def exergy(solved: SolvedPlant) -> Table:
     """Tabulate the exergy that enters, that leaves in products or unused, and that each unit or composite destroys."""
-    roles = _by_role(result)
+    roles = _by_role(solved)
     totals = {role: sum(flows.values()) for role, flows in roles.items()}
-    least = ENERGY_TOLERANCE * solution_of(result).audit.scale[-1]
+    least = ENERGY_TOLERANCE * solved.solution.audit.scale[-1]
 
     def share(power: float) -> float | None:
         return power / totals["in"] if totals["in"] > least else None
@@ -64,4 +64,4 @@ def exergy(result: Result) -> Table:
     if (efficiency := share(totals["product"])) is not None:
         notes.insert(0, f"The exergy efficiency, products over all that enters, is {show(efficiency, 'share')}.")
     columns = [Column("Flow or unit"), Column("Role"), *powers, Column("Of input", "share")]
-    return Table("Where the exergy goes", columns, rows, [*notes, *basis(result, PER_HOUR_GENERATED)])
+    return Table("Where the exergy goes", columns, rows, [*notes, *basis(solved, PER_HOUR_GENERATED)])

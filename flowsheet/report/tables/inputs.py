@@ -8,10 +8,10 @@ from typing import Any
 from flowsheet.core.prices import Price
 from flowsheet.core.unit import Equipment
 from flowsheet.network.paths import resolve
-from flowsheet.plant.result import Result, arguments_of, solution_of
 from flowsheet.quantities import Measured, parse
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.report.tables.plant import in_plant_order
+from flowsheet.results.solved import SolvedPlant
 from flowsheet.thermo.fuel import Fuel
 
 _COLUMNS = (Column("Input"), Column("Value", mixed=True), Column("Origin"), Column("Meaning", prose=True))
@@ -46,12 +46,12 @@ def _row(path: str, value: object, origin: str, meaning: str) -> Sequence[Cell]:
     return path, _cell(value), origin, meaning
 
 
-def plant_inputs(result: Result) -> Table:
+def plant_inputs(solved: SolvedPlant) -> Table:
     """Tabulate the arguments of the plant's `build`, and the targets of its specifications."""
-    network = solution_of(result).snapshot.network
+    network = solved.network
     rows = [
         _row(name, one.value, "given" if one.given else "default", one.meaning)
-        for name, one in arguments_of(result).items()
+        for name, one in solved.arguments.items()
     ]
     for one in network.specifications:
         target = parse(one.value, resolve(network, one.target).measure or "")
@@ -59,26 +59,26 @@ def plant_inputs(result: Result) -> Table:
     return Table("Inputs of the plant", _COLUMNS, rows)
 
 
-def _parameters(result: Result) -> Iterator[tuple[str, Any, bool, str]]:
-    snapshot = solution_of(result).snapshot
+def _parameters(solved: SolvedPlant) -> Iterator[tuple[str, Any, bool, str]]:
+    snapshot = solved.snapshot
     for owner in (*in_plant_order(snapshot), *snapshot.network.accounts):
         for name, declared in snapshot.equipment[owner].parameters.items():
             value = getattr(snapshot.equipment[owner], name)
             yield f"{owner}.{name}", value, not declared.required and value == declared.default, declared.meaning
 
 
-def unit_inputs(result: Result) -> Table:
+def unit_inputs(solved: SolvedPlant) -> Table:
     """Tabulate every parameter of every unit, part and account."""
-    varied = {one.vary for one in solution_of(result).snapshot.network.specifications}
+    varied = {one.vary for one in solved.network.specifications}
     rows = [
         _row(path, value, "varied" if path in varied else "default" if default else "given", meaning)
-        for path, value, default, meaning in _parameters(result)
+        for path, value, default, meaning in _parameters(solved)
     ]
     note = "Default: equal to the unit's own default. Given: by the plant or its user. Varied: as the solver found it."
     return Table("Inputs of the units and accounts", _COLUMNS, rows, [note])
 
 
-def fuels(result: Result) -> Table:
+def fuels(solved: SolvedPlant) -> Table:
     """Tabulate the analysis of each fuel that a unit was given."""
     rows = [
         (
@@ -89,7 +89,7 @@ def fuels(result: Result) -> Table:
             fuel.dry_hhv,
             "estimated" if fuel.hhv_estimated else None,
         )
-        for path, fuel, *_ in _parameters(result)
+        for path, fuel, *_ in _parameters(solved)
         if isinstance(fuel, Fuel)
     ]
     shares = (Column(name, "share") for name in (*_PARTS, "Moisture"))

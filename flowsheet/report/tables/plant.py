@@ -9,24 +9,24 @@ from flowsheet.network.network import Network
 from flowsheet.network.paths import figures_of, resolve
 from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import SUMMARY
-from flowsheet.plant.result import Result, solution_of, summary_of
 from flowsheet.quantities import Measured
-from flowsheet.report.document import Cell, Column, Document, Table, table_named
+from flowsheet.report.document import Cell, Column, Document, Table
 from flowsheet.report.tables import costs
 from flowsheet.report.tables.balances import balances, energy
 from flowsheet.report.tables.exergy import exergy
 from flowsheet.report.tables.noise import denoised
 from flowsheet.report.tables.sites import ONE_COPY, PER_HOUR_GENERATED, basis, sites
 from flowsheet.report.tables.streams import by_composite, distinct_gases, energy_streams, gases, material_streams
+from flowsheet.results.solved import SolvedPlant
 
 _VALUE = Column("Value", mixed=True)
 
 
-def _read(result: Result, path: str) -> Measured | None:
-    snapshot = solution_of(result).snapshot
+def _read(solved: SolvedPlant, path: str) -> Measured | None:
+    snapshot = solved.snapshot
     reading = resolve(snapshot.network, path)
     value = reading.get(snapshot)
-    return denoised(result, value, reading.measure or "") if isinstance(value, float | int) else None
+    return denoised(solved, value, reading.measure or "") if isinstance(value, float | int) else None
 
 
 def _meaning(network: Network, path: str) -> str:
@@ -38,33 +38,33 @@ def _meaning(network: Network, path: str) -> str:
     return f"{re.split('[;:] ', meaning)[0].replace('`', '')} ({path})" if meaning else path
 
 
-def _summary(result: Result) -> Table:
-    network = solution_of(result).snapshot.network
+def _summary(solved: SolvedPlant) -> Table:
+    network = solved.network
     rows = [
-        (name, denoised(result, value, value.measure), _meaning(network, network.headlines.get(name, name)))
-        for name, value in summary_of(result).items()
+        (name, denoised(solved, value, value.measure), _meaning(network, network.headlines.get(name, name)))
+        for name, value in solved.summary.items()
     ]
     return Table(
         "Summary",
         [Column("Figure"), _VALUE, Column("Meaning", prose=True)],
         rows,
-        basis(result, f"{PER_HOUR_GENERATED} But a figure named by a path is of one copy, while it runs."),
+        basis(solved, f"{PER_HOUR_GENERATED} But a figure named by a path is of one copy, while it runs."),
     )
 
 
-def _units(result: Result) -> Table:
-    snapshot = solution_of(result).snapshot
+def _units(solved: SolvedPlant) -> Table:
+    snapshot = solved.snapshot
     rows = [
         (
             name,
             type(snapshot.equipment[name]).__name__,
-            float(denoised(result, outcome.electric_power, "W")),
-            float(denoised(result, outcome.heat_loss, "W")),
+            float(denoised(solved, outcome.electric_power, "W")),
+            float(denoised(solved, outcome.heat_loss, "W")),
         )
         for name, outcome in snapshot.outcomes.items()
     ]
     columns = [Column("Name"), Column("Type"), Column("Electric power", "W"), Column("Heat loss", "W")]
-    table = Table("Units", columns, rows, ["Electric power is negative where it is used.", *basis(result, ONE_COPY)])
+    table = Table("Units", columns, rows, ["Electric power is negative where it is used.", *basis(solved, ONE_COPY)])
     if not snapshot.network.spans_sites:
         return table
     placed = [(*row, snapshot.network.site_of(row[0])) for row in rows]
@@ -77,35 +77,35 @@ def in_plant_order(snapshot: Snapshot) -> list[str]:
     return [name for name in dict.fromkeys(names) if name in snapshot.equipment]
 
 
-def _figures(result: Result) -> Table:
-    snapshot = solution_of(result).snapshot
+def _figures(solved: SolvedPlant) -> Table:
+    snapshot = solved.snapshot
     paths = [
         f"{name}.{figure}"
         for name in in_plant_order(snapshot)
         for figure in figures_of(snapshot, name)
         if figure in snapshot.equipment[name].figures or figure in snapshot.equipment[name].parameters
     ]
-    rows = [(path, value) for path in paths if (value := _read(result, path)) is not None]
-    return Table("Figures of the units", [Column("Figure"), _VALUE], rows, basis(result, ONE_COPY))
+    rows = [(path, value) for path in paths if (value := _read(solved, path)) is not None]
+    return Table("Figures of the units", [Column("Figure"), _VALUE], rows, basis(solved, ONE_COPY))
 
 
-def _specifications(result: Result) -> Table:
-    snapshot = solution_of(result).snapshot
+def _specifications(solved: SolvedPlant) -> Table:
+    snapshot = solved.snapshot
     rows: list[Sequence[Cell]] = [
-        (one.target, one.vary, _read(result, one.vary), "on a bound" if one.target in result.resting else None)
+        (one.target, one.vary, _read(solved, one.vary), "on a bound" if one.target in solved.solution.resting else None)
         for one in snapshot.network.specifications
     ]
     note = "A variable on a bound leaves its target unmet. Its specification allows that, so this is a normal solution."
     columns = [Column("Target"), Column("Varied"), _VALUE, Column("Resting")]
-    return Table("Specifications", columns, rows, [note] if result.resting else [])
+    return Table("Specifications", columns, rows, [note] if solved.solution.resting else [])
 
 
-def _warnings(result: Result) -> Table:
-    rows = [(str(number), text) for number, text in enumerate(result.warnings, 1)]
+def _warnings(solved: SolvedPlant) -> Table:
+    rows = [(str(number), text) for number, text in enumerate(solved.warnings, 1)]
     return Table("Warnings", [Column("No."), Column("Warning", prose=True)], rows)
 
 
-TABLES: Mapping[str, Callable[[Result], Table]] = MappingProxyType(
+TABLES: Mapping[str, Callable[[SolvedPlant], Table]] = MappingProxyType(
     {
         "summary": _summary,
         "streams": material_streams,
@@ -128,24 +128,19 @@ TABLES: Mapping[str, Callable[[Result], Table]] = MappingProxyType(
 )
 
 
-def table_of(result: Result, name: str) -> Table:
-    """Make one of a result's tables, by name."""
-    return table_named(name, TABLES, "A result")(result)
-
-
-def closure_of(result: Result) -> str:
+def closure_of(solved: SolvedPlant) -> str:
     """Say how the plant was solved."""
-    passes = f"{result.passes} pass{'es' if result.passes > 1 else ''}"
+    passes = f"{solved.solution.passes} pass{'es' if solved.solution.passes > 1 else ''}"
     return f"Solved in {passes}. Every unit and the plant close their balances."
 
 
-def report_of(result: Result) -> Document:
+def report_of(solved: SolvedPlant) -> Document:
     """Make the whole report. It ends with the summary and the warnings, which is what a terminal leaves in view."""
     tables = [
-        *by_composite(material_streams(result)),
-        distinct_gases(result),
-        energy_streams(result),
-        *(make(result) for make in (_units, _figures, _specifications, balances, energy, sites)),
-        *(make(result) for make in (costs.costs_by_step, costs.costs_by_centre, costs.worth, _summary, _warnings)),
+        *by_composite(material_streams(solved)),
+        distinct_gases(solved),
+        energy_streams(solved),
+        *(make(solved) for make in (_units, _figures, _specifications, balances, energy, sites)),
+        *(make(solved) for make in (costs.costs_by_step, costs.costs_by_centre, costs.worth, _summary, _warnings)),
     ]
-    return Document(str(result.name), [closure_of(result)], tables)
+    return Document(str(solved.name), [closure_of(solved)], tables)

@@ -2,21 +2,21 @@
 
 from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.network.summary import site_powers
-from flowsheet.plant.result import Result, appraisal_of, solution_of
 from flowsheet.report.document import Column, Table
+from flowsheet.results.solved import SolvedPlant
 
 ONE_COPY = "Flows are those of one copy of each site, while it runs."
 PER_HOUR_GENERATED = "Flows are the yearly totals of all sites, over the hours of generation."
 
 
-def basis(result: Result, note: str) -> list[str]:
+def basis(solved: SolvedPlant, note: str) -> list[str]:
     """Give a note on the basis of a table, which only a plant with sites needs."""
-    return [note] if solution_of(result).snapshot.network.spans_sites else []
+    return [note] if solved.network.spans_sites else []
 
 
-def sites(result: Result) -> Table:
+def sites(solved: SolvedPlant) -> Table:
     """Tabulate each site's copies, hours, electricity and capital."""
-    snapshot, appraisal = solution_of(result).snapshot, appraisal_of(result)
+    snapshot, appraisal = solved.snapshot, solved.costs
     network, (_, net) = snapshot.network, site_powers(snapshot)
     capital: dict[str, float] = {}
     for item, amount in appraisal.capital.items() if appraisal else ():

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream, readings_of
 from flowsheet.network.network import unit_of
-from flowsheet.plant.result import Result, solution_of
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.report.tables.noise import denoised
 from flowsheet.report.tables.sites import ONE_COPY, basis
+from flowsheet.results.solved import SolvedPlant
 from flowsheet.thermo.species import GASES
 
 _PROPERTIES = {"T": "T", "P": "P", "Mass": "mass_flow", "Gas": "normal_flow", "LHV": "lhv_flow", "Moist.": "moisture"}
@@ -17,25 +17,25 @@ _LEAST_FRACTION = 1e-5
 _MARKERS, _LEAST_MARKER = ("CO", "CO2", "H2", "CH4"), 1e-3
 
 
-def _routes(result: Result) -> Iterator[tuple[str, str | None, AnyStream]]:
-    snapshot = solution_of(result).snapshot
+def _routes(solved: SolvedPlant) -> Iterator[tuple[str, str | None, AnyStream]]:
+    snapshot = solved.snapshot
     network = snapshot.network
     for path, stream in snapshot.streams.items():
         inlet = network.links.get(path)
-        shown = stream if denoised(result, stream.amount, stream.amount_measure) else stream.empty()
+        shown = stream if denoised(solved, stream.amount, stream.amount_measure) else stream.empty()
         yield network.outer_name(path), unit_of(network.outer_name(inlet)) if inlet else None, shown
 
 
-def material_streams(result: Result) -> Table:
+def material_streams(solved: SolvedPlant) -> Table:
     """Tabulate the state and flow of every stream of matter."""
     rows = [
         (name, to, *(_property(stream, one) for one in _PROPERTIES.values()))
-        for name, to, stream in _routes(result)
+        for name, to, stream in _routes(solved)
         if isinstance(stream, Stream)
     ]
     columns = [Column(heading, readings_of(Stream)[one][0]) for heading, one in _PROPERTIES.items()]
     note = "With no destination, a stream leaves the plant. Gas and moisture: wet basis."
-    return Table("Material streams", [Column("From"), Column("To"), *columns], rows, [note, *basis(result, ONE_COPY)])
+    return Table("Material streams", [Column("From"), Column("To"), *columns], rows, [note, *basis(solved, ONE_COPY)])
 
 
 def _property(stream: Stream, name: str) -> float | None:
@@ -58,11 +58,11 @@ def by_composite(table: Table) -> list[Table]:
     return list(groups.values())
 
 
-def gases(result: Result) -> Table:
+def gases(solved: SolvedPlant) -> Table:
     """Tabulate the dry composition of every fuel gas and flue gas."""
     found = {
         name: (stream, stream.dry_composition)
-        for name, _, stream in _routes(result)
+        for name, _, stream in _routes(solved)
         if isinstance(stream, Stream) and any(stream.dry_composition.get(one, 0) > _LEAST_MARKER for one in _MARKERS)
     }
     species = [one for one in GASES if any(shares.get(one, 0) >= _LEAST_FRACTION for _, shares in found.values())]
@@ -74,10 +74,10 @@ def gases(result: Result) -> Table:
     return Table("Dry gas, by volume", columns, rows)
 
 
-def distinct_gases(result: Result) -> Table:
+def distinct_gases(solved: SolvedPlant) -> Table:
     """Tabulate each composition once, under its hottest stream, which is normally where it was made."""
-    table = gases(result)
-    T = {name: stream.T for name, _, stream in _routes(result) if isinstance(stream, Stream)}
+    table = gases(solved)
+    T = {name: stream.T for name, _, stream in _routes(solved) if isinstance(stream, Stream)}
     alike: dict[tuple[float, ...], list[Sequence[Cell]]] = {}
     for row in table.rows:
         if "." not in unit_of(str(row[0])):
@@ -89,7 +89,7 @@ def distinct_gases(result: Result) -> Table:
     return replace(table, rows=rows, notes=["Streams of the same composition are listed once."])
 
 
-def energy_streams(result: Result) -> Table:
+def energy_streams(solved: SolvedPlant) -> Table:
     """Tabulate every stream of heat, shaft work, or fuel that has no composition."""
     rows = [
         (
@@ -100,12 +100,12 @@ def energy_streams(result: Result) -> Table:
             stream.T or None if isinstance(stream, Heat) and stream.power else None,
             stream.mass_flow or None if isinstance(stream, Energy) else None,
         )
-        for name, to, stream in _routes(result)
+        for name, to, stream in _routes(solved)
         if not isinstance(stream, Stream)
     ]
     columns = [Column("From"), Column("To"), Column("Kind"), Column("Power", "W"), Column("T", "K")]
     carriers = any(row[2] == Energy.kind for row in rows)
-    notes = ["The power of a stream of the kind 'energy' is its LHV flow."] * carriers + basis(result, ONE_COPY)
+    notes = ["The power of a stream of the kind 'energy' is its LHV flow."] * carriers + basis(solved, ONE_COPY)
     return Table(
         "Energy streams" if carriers else "Heat and work streams", [*columns, Column("Mass", "kg/s")], rows, notes
     )

@@ -10,11 +10,10 @@ from flowsheet.core.parameters import show_range
 from flowsheet.errors import FlowsheetError, InputError, SolveError, unknown_name
 from flowsheet.io.storage import File
 from flowsheet.plant.loading import units
-from flowsheet.quantities import Measured, Quantity, displayed_in, quantity
+from flowsheet.quantities import Measured, Quantity, quantity
 from flowsheet.report.charts.parity import draw_parity
-from flowsheet.report.document import Cell, Column, Document, Table, table_named
-from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed
+from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.formats.printing import Tables, Tabulated
 from flowsheet.runs.fitting import saved_gasifier
 from flowsheet.runs.fitting.estimation import GASES, Trial, Unknown, estimate, rmse, unknowns_of, with_values
 from flowsheet.runs.fitting.replay import OPERATING_POINT, Gasifier, operated
@@ -23,7 +22,6 @@ from flowsheet.runs.run import Run
 from flowsheet.thermo.species import T_MAX
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
 _FOLDS = 5
@@ -50,14 +48,18 @@ class Estimate(NamedTuple):
     start: Quantity
 
 
-class Fit(Printed):
+class Fit(Tabulated):
     """A gasifier fitted to measured runs. Errors are the RMSE of H2, CO, CO2 and CH4, in dry vol% points.
 
     Attributes:
         gasifier: the fitted unit, at the runs' mean temperature.
         parameters: an `Estimate` for each fitted parameter.
         warnings: runs that were left out, and whatever was assumed or looks suspect.
+
+    `table` gives `parameters` (the default), `errors` or `runs`.
     """
+
+    _described_as = "A fit"
 
     def __init__(self, start: Gasifier, trials: Sequence[Trial], unknowns: Sequence[Unknown], notes: Iterable[str]):
         self._start, self._trials, self._unknowns = start, trials, unknowns
@@ -88,11 +90,8 @@ class Fit(Printed):
             raise InputError(f"The error would not be that of all the runs. {skipped[0]}")
         return rmse([trial.run for trial in trials], [trial.predict((), ()) for trial in trials]) or 0.0
 
-    def table(self, name: str = "parameters", *, units: str = "metric") -> "pd.DataFrame":
-        """Give `parameters`, `errors` or `runs` in pandas."""
-        tables = {"parameters": self._parameter_table, "errors": self._error_table, "runs": self._run_table}
-        with displayed_in(units):
-            return to_frame(table_named(name, tables, "A fit")())
+    def _tables(self) -> Tables:
+        return {"parameters": self._parameter_table, "errors": self._error_table, "runs": self._run_table}
 
     def plot(self, file: File | None = None) -> "Figure":
         """Draw predicted against measured gas, before and after the fit, and save it if a `file` is given."""

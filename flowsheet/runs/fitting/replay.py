@@ -8,7 +8,7 @@ from flowsheet.core import Composite, Matter, Outcome, Outlet, Parameter, Stream
 from flowsheet.errors import InputError
 from flowsheet.network.paths import resolve
 from flowsheet.plant.flowsheet import Flowsheet
-from flowsheet.plant.result import solution_of
+from flowsheet.plant.result import solved_plant
 from flowsheet.quantities import Measured
 from flowsheet.runs.run import Run
 from flowsheet.thermo.species import DRY_AIR, T_REFERENCE
@@ -81,7 +81,7 @@ def solved_gas(gasifier: Gasifier, streams: Mapping[str, Stream]) -> Stream:
         drawn = port in gasifier.draws() if isinstance(gasifier, Unit) else port != "fuel"
         rig.add(port, _Supply(stream=stream, drawn=drawn))
         rig.connect(port, f"gasifier.{port}")
-    snapshot = solution_of(rig.solve()).snapshot
+    snapshot = solved_plant(rig.solve()).snapshot
     gas: Stream = resolve(snapshot.network, "gasifier.gas").get(snapshot)
     return gas
 

@@ -17,7 +17,7 @@ from flowsheet.network.network import Network, unit_of
 from flowsheet.network.paths import figures_of, resolve
 from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import SUMMARY
-from flowsheet.plant.result import Result, solution_of
+from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import CURRENCIES, Measured, convert, display_unit, displayed_in, plain_unit
 from flowsheet.solver.audit import ELEMENT_TOLERANCE, ENERGY_TOLERANCE
 from flowsheet.solver.solve import Solution
@@ -70,7 +70,7 @@ def _written(value: float, unit: str) -> str:
 
 def figures(result: Result) -> dict[str, Figure]:
     """Give every figure by its path: the summary, then those of each unit and its outlets, upstream first."""
-    solution = solution_of(result)
+    solution = solved_plant(result).solution
     snapshot, network, noise = solution.snapshot, solution.snapshot.network, _noise_levels(solution)
 
     def figure(value: object, measure: str) -> Figure:
@@ -155,7 +155,7 @@ def _properties(stream: AnyStream, noise: Mapping[str, float]) -> Iterator[tuple
 @displayed_in("metric")
 def inputs(result: Result) -> dict[str, str]:
     """Give the parameters that the plant was given, and the targets of its specifications, as text."""
-    snapshot = solution_of(result).snapshot
+    snapshot = solved_plant(result).snapshot
     given = {
         f"{name}.{parameter}": getattr(equipment, parameter)
         for name, equipment in snapshot.equipment.items()
@@ -168,7 +168,7 @@ def inputs(result: Result) -> dict[str, str]:
 
 def warnings(result: Result) -> list[str]:
     """Give the warnings in order, without the folders of any files that they name."""
-    equipment = solution_of(result).snapshot.equipment.values()
+    equipment = solved_plant(result).snapshot.equipment.values()
     values = (getattr(one, parameter) for one in equipment for parameter in one.parameters)
     # A folder may hold spaces, so those of the fuels are taken out by name.
     known = {found[0] for fuel in values if isinstance(fuel, Fuel) for found in _UP_TO_FILE.finditer(fuel.source)}

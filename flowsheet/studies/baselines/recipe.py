@@ -12,7 +12,7 @@ import pint
 from flowsheet.core.prices import Price
 from flowsheet.errors import InputError
 from flowsheet.io.storage import file_in
-from flowsheet.plant.flowsheet import Flowsheet, origin_of, settings_of
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.loading import is_file, load_plant, locating_errors, plant_names, unloading
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Measured, plain_unit
@@ -32,7 +32,7 @@ class Recipe(NamedTuple):
     def of(cls, plant: Plant, settings: Mapping[str, object], folder: Path) -> "Recipe":
         """Describe a plant for a file in `folder`. The recipe is empty if no text would make that plant again."""
         if isinstance(plant, Flowsheet):
-            name, own = _source_of(plant), settings_of(plant)
+            name, own = _source_of(plant), definition_of(plant).reproducing_settings()
             return cls() if name is None or own is None else cls.of(name, own, folder)
         if isinstance(plant, Result):
             return cls()
@@ -68,7 +68,7 @@ def _plain(value: object) -> Any:
 
 def _source_of(flowsheet: Flowsheet) -> str | Path | None:
     """Give the installed name, or the user's file, whose `build` made a flowsheet."""
-    if (origin := origin_of(flowsheet)) is None:
+    if (origin := definition_of(flowsheet).origin) is None:
         return None
     module = sys.modules.get(origin.builder.__module__)
     if module is None or getattr(module, "build", None) not in (origin.builder, vars(origin.builder)["__wrapped__"]):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from flowsheet.errors import InputError
 from flowsheet.io.storage import File, read_json, write_json
-from flowsheet.plant.result import Result, solution_of
+from flowsheet.plant.result import Result, solved_plant
 from flowsheet.studies.baselines.figures import Figure, inputs, warnings
 from flowsheet.studies.baselines.recipe import Recipe
 from flowsheet.studies.baselines.tolerances import Tolerance, read_tolerances, split_tolerances
@@ -36,7 +36,7 @@ class Record(NamedTuple):
     @classmethod
     def of(cls, result: Result, figures: Mapping[str, Figure]) -> "Record":
         """Record a result."""
-        snapshot = solution_of(result).snapshot
+        snapshot = solved_plant(result).snapshot
         return cls(
             {name: type(equipment).__name__ for name, equipment in snapshot.equipment.items()},
             {outlet: snapshot.network.links.get(outlet) for outlet in snapshot.streams},

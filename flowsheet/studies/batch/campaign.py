@@ -6,7 +6,7 @@ solution, and nothing in that depends on the workers or on the order given, so n
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import TypedDict, Unpack
 
@@ -14,14 +14,17 @@ import numpy as np
 
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
 from flowsheet.io.storage import File, file_in, write_atomically
-from flowsheet.plant.flowsheet import Flowsheet, origin_of, settings_of, start_from
+from flowsheet.plant.definition import Definition
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
+from flowsheet.plant.solving import solve_plant
 from flowsheet.report.document import Table
+from flowsheet.solver.convergence import WarmStart
 from flowsheet.studies.batch import pickling
 from flowsheet.studies.batch.case_table import Sheet
 from flowsheet.studies.batch.fingerprint import code_of, fingerprint
 from flowsheet.studies.batch.journal import Journal, append, open_journal
 from flowsheet.studies.batch.progress import Progress
-from flowsheet.studies.batch.solving import FAULTS, OK, Job, Row, Trial
+from flowsheet.studies.batch.solving import FAULTS, OK, BaseCase, Job, Row, Trial
 from flowsheet.studies.batch.workers import Batch, Crew, Workers, check_workers
 
 _LARGEST_BATCH, _FEWEST_BATCHES = 16, 16
@@ -159,7 +162,7 @@ def campaign(
     """
     makers = pickling.makers_of(plants.values(), given)
     modules, figures, journal = pickling.own_modules(makers), tuple(options.get("figures", ())), None
-    job = Job([_anchored(plant) for plant in plants.values()], figures)
+    job = Job([_base_case(definition_of(plant)) for plant in plants.values()], figures)
     with ExitStack() as stack:
         crew = stack.enter_context(Crew(options.get("workers", 1), job, partial(pickling.packed, modules=modules)))
         if (output := options.get("output")) is not None:
@@ -184,13 +187,13 @@ def _portable(trial: Trial) -> Trial:
     return trial._replace(settings={path: pickling.portable(value) for path, value in trial.settings.items()})
 
 
-def _anchored(given: Flowsheet) -> Flowsheet:
-    """Copy a plant, and solve it from nothing, so that every batch has the same start whatever was solved before."""
-    plant, origin = given.copy(), origin_of(given)
-    settings = settings_of(given) or (origin.arguments if origin else {})
-    plant.set({path: pickling.portable(value) for path, value in settings.items() if file_in(value)})
-    start_from(plant, Flowsheet())
-    # If it has no solution itself, its cases start from nothing, and each gives its own reason.
-    with suppress(*FAULTS):
-        plant.solve()
-    return plant
+def _base_case(definition: Definition) -> BaseCase:
+    """Solve a plant from a cold start, so that every batch has the same start whatever was solved before."""
+    settings = definition.reproducing_settings() or definition.given_arguments
+    definition = definition.set({path: pickling.portable(value) for path, value in settings.items() if file_in(value)})
+    try:
+        _, start = solve_plant(definition, WarmStart())
+    except FAULTS:
+        # The cases then start cold, and each that fails gives its own reason.
+        start = WarmStart()
+    return BaseCase(definition, start)

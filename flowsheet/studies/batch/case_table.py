@@ -121,7 +121,7 @@ class Sheet:
     def table(self, cases: Iterable[tuple[Trial, Row]]) -> Table:
         """Make the table of some cases, numbered from 1."""
         rows = [[str(number), *self.cells(*case)] for number, case in enumerate(cases, 1)]
-        return Table("Cases", [Column("case"), *self.columns()], rows)
+        return Table("Cases", [Column("case"), *self.columns()], rows, numbered=True)
 
     def csv(self, cases: Iterable[tuple[Trial, Row]], *, headed: bool) -> str:
         """Write some cases as CSV, in which no text can be taken for a formula."""

@@ -26,7 +26,7 @@ def fingerprint(value: object) -> str:
 def _essence(value: object) -> object:
     match value:
         case Flowsheet():
-            return _essence(definition_of(value))
+            return _essence(definition_of(value).identity())
         case Equipment():
             given = {
                 name: getattr(value, name)

@@ -12,7 +12,7 @@ from typing import Any
 from flowsheet.errors import InputError
 from flowsheet.io.storage import file_in
 from flowsheet.plant.builder import Builder
-from flowsheet.plant.flowsheet import Flowsheet, network_of, origin_of
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.loading import installed_packages
 
 
@@ -20,7 +20,7 @@ def makers_of(plants: Iterable[Flowsheet], values: Iterable[object]) -> set[Any]
     """Find the classes and functions behind some plants and settings."""
     makers: set[Any] = {value if isinstance(value, FunctionType | type) else type(value) for value in values}
     for plant in plants:
-        network, origin = network_of(plant), origin_of(plant)
+        network, origin = definition_of(plant).network(), definition_of(plant).origin
         makers.update(map(type, (*network.units.values(), *network.composites.values(), *network.accounts.values())))
         makers.update([origin.builder] if origin else [])
     return makers

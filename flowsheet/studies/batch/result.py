@@ -4,21 +4,24 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from flowsheet.quantities import displayed_in
-from flowsheet.report.document import Column, Document, Table, table_named
-from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed
+from flowsheet.report.document import Column, Document, Table
+from flowsheet.report.formats.printing import Tables, Tabulated
 from flowsheet.studies.batch.campaign import Cases
 from flowsheet.studies.batch.solving import OK
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 _MOST_REASONS = 5
 
 
-class Findings(Printed):
-    """Tables that print in a terminal or a notebook, and come as pandas data frames."""
+class Findings(Tabulated):
+    """Tables that print in a terminal or a notebook, and come as pandas data frames.
+
+    The table `cases` has a row for every solve. Its inputs stay in the units in which they were given.
+    """
+
+    _described_as = "This study"
 
     def __init__(self, title: str, cases: Cases) -> None:
         self._title, self._cases = title, cases
@@ -28,7 +31,7 @@ class Findings(Printed):
         """How many cases have no solution. The `status` column of the cases gives each one's reason."""
         return self._cases.failed
 
-    def _tables(self) -> Mapping[str, Table]:
+    def _own_tables(self) -> Mapping[str, Table]:
         """Give the study's own tables, by name, the main one first."""
         return {}
 
@@ -37,21 +40,14 @@ class Findings(Printed):
         return []
 
     def _shown(self) -> list[Table]:
-        return list(self._tables().values())
+        return list(self._own_tables().values())
 
     def _matters(self, number: int) -> bool:
         """Say whether the warnings of a case, counted from 1, bear on what was found."""
         return True
 
-    def table(self, name: str | None = None, *, units: str = "metric") -> "pd.DataFrame":
-        """Give the main table, or one by name, with units in its headers. `cases` has a row for every solve.
-
-        Figures are in `metric`, `si` or `us` units; inputs stay in those in which they were given.
-        """
-        with displayed_in(units):
-            tables = {**self._tables(), "cases": None}
-            table = table_named(next(iter(tables)) if name is None else name, tables, "This study")
-            return to_frame(self._cases.table()).reset_index(drop=True) if table is None else to_frame(table)
+    def _tables(self) -> Tables:
+        return {**self._own_tables(), "cases": self._cases.table}
 
     def _document(self) -> Document:
         rows = [row for _, row in self._cases]

@@ -8,9 +8,11 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from flowsheet.errors import FlowsheetError, SolveError
-from flowsheet.plant.flowsheet import Flowsheet, start_from
-from flowsheet.plant.result import Result, figure_of, summary_of
+from flowsheet.plant.definition import Definition
+from flowsheet.plant.solving import solve_plant
 from flowsheet.quantities import Measured
+from flowsheet.results.solved import SolvedPlant
+from flowsheet.solver.convergence import WarmStart
 
 OK = "ok"
 # Whatever a user's own code raises, `sys.exit` included, is the reason of one case and not the end of the study.
@@ -60,21 +62,28 @@ class Row(NamedTuple):
     warnings: str = ""
 
 
+class BaseCase(NamedTuple):
+    """A plant before any trial changes it, and the solution from which each batch starts."""
+
+    definition: Definition
+    start: WarmStart
+
+
 class Job(NamedTuple):
     """A study's plants, and the paths to read from them besides the summary."""
 
-    plants: Sequence[Flowsheet]
+    plants: Sequence[BaseCase]
     figures: Sequence[str]
 
 
 def solve_each(job: Job, trials: Sequence[Trial]) -> Iterator[Row]:
     """Solve trials in turn. The rows depend on nothing but the arguments, so it does not matter where this runs."""
-    last = list(job.plants)
+    starts = [plant.start for plant in job.plants]
     for settings, index in trials:
-        plant = job.plants[index].copy()
         try:
-            plant.set(settings)
-            row, last[index] = _row(_solved(plant, last[index]), job.figures), plant
+            solved, next_start = _solve(job.plants[index].definition.set(settings), starts[index])
+            row = _row(solved, job.figures)
+            starts[index] = next_start
         except FAULTS as error:
             reason = str(error) if isinstance(error, FlowsheetError) else f"{type(error).__name__}: {error}"
             row = Row(" ".join(reason.split()))
@@ -86,16 +95,13 @@ def solve_shipped(job: bytes, trials: bytes) -> list[Row]:
     return list(solve_each(pickle.loads(job), pickle.loads(trials)))
 
 
-def _solved(plant: Flowsheet, neighbour: Flowsheet) -> Result:
-    """Solve from a neighbour's solution or else from nothing, so that no failure is the neighbour's doing."""
-    start_from(plant, neighbour)
+def _solve(definition: Definition, start: WarmStart) -> tuple[SolvedPlant, WarmStart]:
+    """Solve from the previous case's solution, or else from a cold start, so that no case fails because of another."""
     with suppress(SolveError):
-        return plant.solve()
-    start_from(plant, Flowsheet())
-    return plant.solve()
+        return solve_plant(definition, start)
+    return solve_plant(definition, WarmStart())
 
 
-def _row(result: Result, paths: Sequence[str]) -> Row:
-    figures = summary_of(result)
-    figures |= {path: figure_of(result, path) for path in paths if path in result}
-    return Row(OK, Figures(figures), " ".join(result.warnings))
+def _row(solved: SolvedPlant, paths: Sequence[str]) -> Row:
+    requested = {path: solved.figure(path) for path in paths if path in solved}
+    return Row(OK, Figures({**solved.summary, **requested}), " ".join(solved.warnings))

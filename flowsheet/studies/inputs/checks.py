@@ -8,9 +8,8 @@ from flowsheet.core.parameters import Parameter, number
 from flowsheet.core.prices import Price, read_money
 from flowsheet.errors import InputError, require_text
 from flowsheet.network.paths import resolve
-from flowsheet.plant.flowsheet import Flowsheet, network_of, origin_of
-from flowsheet.plant.loading import build_parameters
-from flowsheet.plant.result import Result, figure_of
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
+from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import parse
 from flowsheet.studies.batch import values
 from flowsheet.studies.batch.campaign import Options, check_options
@@ -28,7 +27,7 @@ def prepared(plants: Iterable[object], options: Options) -> dict[str, Flowsheet]
     if not (cases := labelled(list(plants))):
         raise InputError("A study needs a plant, such as 'gas_engine'.")
     built = build_all(cases, options.get("settings") or {})[0]
-    sizes = [one.value for one in network_of(built[0]).specifications if one.target == SIZE]
+    sizes = [one.value for one in definition_of(built[0]).network().specifications if one.target == SIZE]
     for case, plant in zip(cases[1:], built[1:], strict=True):
         if sizes and SIZE not in (options.get("settings") or {}) and case.has_other_default_size(parse(sizes[0], "W")):
             plant.set(SIZE, sizes[0])
@@ -48,9 +47,9 @@ def about(path: str) -> Iterator[None]:
 def declaration(plant: Flowsheet, path: str) -> Parameter[Any]:
     """Find what a path would set, or refuse it with the nearest right name."""
     require_text(path, "a path", "net_power")
-    if path in (built_with := build_parameters(plant)[0]):
+    if path in (built_with := definition_of(plant).build_parameters):
         return built_with[path]
-    network = network_of(plant)
+    network = definition_of(plant).network()
     for one in network.specifications:
         if one.vary == path:
             raise InputError(f"{path} is already varied to meet {one.target}; vary {one.target}, or release it.")
@@ -68,14 +67,14 @@ def is_whole(declared: Parameter[Any], *given: float) -> bool:
 
 def _is_parameter(plant: Flowsheet, path: str) -> bool:
     with suppress(InputError):
-        return bool(network_of(plant).parameter(path))
+        return bool(definition_of(plant).network().parameter(path))
     return False
 
 
 def variants(plant: Flowsheet, cases: Iterable[Mapping[str, object]]) -> Iterator[Flowsheet]:
     """Give the plant, and then the differently wired ones that some cases make of it."""
     yield plant
-    named = {name for name, one in build_parameters(plant)[0].items() if not one.measures}
+    named = {name for name, one in definition_of(plant).build_parameters.items() if not one.measures}
     seen: list[dict[str, object]] = [{}]
     for case in cases:
         if (choices := {name: case[name] for name in named if name in case}) not in seen:
@@ -126,7 +125,7 @@ def check_value(declared: Parameter[Any], path: str, value: object) -> None:
 
 def check_figure(plants: Iterable[Flowsheet], path: str) -> str:
     """Refuse a path that is not one number, and give its measure."""
-    reading = _in_any(plants, lambda plant: resolve(network_of(plant), path))
+    reading = _in_any(plants, lambda plant: resolve(definition_of(plant).network(), path))
     if not reading.scalar:
         raise InputError(f"{path} is not one number, so a study cannot report it; name one property of it.")
     return reading.measure or ""
@@ -144,20 +143,22 @@ def target_of(plant: Flowsheet, target: str | None, solved: Result | None = None
 
 def present_value(plant: Flowsheet, result: Result, path: str) -> object:
     """Give the value that an input has now. For one that was left open, that is what the plant made of it."""
-    declared, origin = declaration(plant, path), origin_of(plant)
-    if origin and path in origin.parameters:
-        value = (
-            declared.read(origin.arguments[path], plant.name, path) if path in origin.arguments else declared.default
-        )
+    declared, definition = declaration(plant, path), definition_of(plant)
+    if path in definition.build_parameters:
+        given = definition.given_arguments
+        value = declared.read(given[path], plant.name, path) if path in given else declared.default
         # An open `moisture` is that of the source to which the builder would pass it, or of what that supplies.
         heirs = [
             f"{owner}.{path}"
-            for name, unit in network_of(plant).units.items()
+            for name, unit in definition_of(plant).network().units.items()
             if not unit.inlets and path in unit.parameters
             for owner in (name, *(f"{name}.{port}" for port in unit.outlets))
         ]
         read_at = next((one for one in (path, *heirs) if one in result), path)
     else:
         owner, _, name = path.rpartition(".")
-        value, read_at = getattr(network_of(plant).equipment(owner), name) if _is_parameter(plant, path) else None, path
-    return figure_of(result, read_at) if value is None and read_at in result else value
+        value, read_at = (
+            getattr(definition_of(plant).network().equipment(owner), name) if _is_parameter(plant, path) else None,
+            path,
+        )
+    return solved_plant(result).figure(read_at) if value is None and read_at in result else value

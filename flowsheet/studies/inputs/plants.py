@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from flowsheet.core.parameters import Parameter
 from flowsheet.errors import FlowsheetError, InputError, require_text
-from flowsheet.plant.flowsheet import Flowsheet, network_of
-from flowsheet.plant.loading import build_parameters, load_builder, load_plant, locating_errors, read_settings
+from flowsheet.plant.flowsheet import Flowsheet, definition_of
+from flowsheet.plant.loading import load_builder, load_plant, locating_errors, read_settings
 from flowsheet.quantities import parse
 
 SIZE = "net_power"
@@ -42,7 +42,8 @@ class Case(NamedTuple):
     def parameters(self) -> tuple[Mapping[str, Parameter[Any]], set[str]]:
         """Give the parameters of the plant's `build`, and name those that were given a value."""
         if isinstance(self.plant, Flowsheet):
-            return build_parameters(self.plant)
+            definition = definition_of(self.plant)
+            return definition.build_parameters, set(definition.given_arguments)
         return load_builder(self.plant).parameters, set(self.settings)
 
     def build(self, common: Mapping[str, object]) -> tuple[Flowsheet, set[str]]:
@@ -121,7 +122,7 @@ def build_all(cases: Sequence[Case], common: Mapping[str, object]) -> tuple[list
 
 
 def _settable(flowsheet: Flowsheet, path: str) -> bool:
-    network = network_of(flowsheet)
+    network = definition_of(flowsheet).network()
     if any(one.target == path for one in network.specifications):
         return True
     try:

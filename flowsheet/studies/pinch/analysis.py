@@ -8,16 +8,14 @@ from flowsheet.core.parameters import number
 from flowsheet.errors import InputError
 from flowsheet.io.storage import File
 from flowsheet.plant.result import Result
-from flowsheet.quantities import Quantity, Value, displayed_in, quantity, show
+from flowsheet.quantities import Quantity, Value, quantity, show
 from flowsheet.report.charts.composites import draw_composites
-from flowsheet.report.document import Cell, Column, Document, Table, table_named
-from flowsheet.report.formats.frames import to_frame
-from flowsheet.report.formats.printing import Printed
+from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.formats.printing import Tabulated
 from flowsheet.studies.pinch.problem_table import targets
 from flowsheet.studies.pinch.streams import HeatStream, Problem, listed_problem, problem_of
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
 _APPROACH = number("delta_K", "Smallest temperature difference", bounds=(0, 1000))
@@ -28,14 +26,20 @@ def _outside(streams: Sequence[HeatStream]) -> float:
     return sum((one.outside or 0.0 for one in streams), 0.0)
 
 
-class HeatIntegration(Printed):
+class HeatIntegration(Tabulated):
     """The energy targets of a plant, as quantities.
 
     Attributes:
         least_heating, least_cooling: the targets for outside heat.
         heating, cooling: what the plant uses; None for a list of streams.
         pinch: midway between the hot and the cold streams there; the hottest of several, and None if there is none.
+
+    `table` gives `summary` (the default), `hot_streams`, `cold_streams`, or the `hot`, `cold` or `grand` composite
+    curve.
     """
+
+    _described_as = "A heat integration"
+    _default_table = "summary"
 
     def __init__(self, name: str, problem: Problem, approach: float, built: bool, notes: Sequence[str] = ()) -> None:
         self._title, self._problem, self._approach, self._notes = f"Heat integration: {name}", problem, approach, notes
@@ -45,11 +49,6 @@ class HeatIntegration(Printed):
         self.heating: Quantity | None = quantity(self._used[0], "W") if self._used else None
         self.cooling: Quantity | None = quantity(self._used[1], "W") if self._used else None
         self.pinch: Quantity | None = quantity(found.pinches[0], "K") if found.pinches else None
-
-    def table(self, name: str = "summary", *, units: str = "metric") -> "pd.DataFrame":
-        """Give `summary`, `hot_streams`, `cold_streams`, or the `hot`, `cold` or `grand` composite curve in pandas."""
-        with displayed_in(units):
-            return to_frame(table_named(name, self._tables(), "A heat integration"))
 
     def plot(self, file: File | None = None) -> "Figure":
         """Draw the composite curves and the grand composite curve, and save them if a `file` is given."""

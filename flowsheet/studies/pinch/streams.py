@@ -10,7 +10,7 @@ from flowsheet.core.streams import Heat, Stream
 from flowsheet.errors import InputError, unknown_name
 from flowsheet.network.network import Network, unit_of
 from flowsheet.network.snapshot import Snapshot
-from flowsheet.plant.result import Result, solution_of
+from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import parse
 from flowsheet.results.heat_exchange import LEAST_DUTY, exchanges_of
 
@@ -39,8 +39,8 @@ class Problem:
 
 def problem_of(result: Result, site: str | None, stack_T: float | None) -> Problem:
     """Gather the streams of one site, as one copy of it runs."""
-    snapshot = solution_of(result).snapshot
-    network, declared = snapshot.network, exchanges_of(result)
+    snapshot = solved_plant(result).snapshot
+    network, declared = snapshot.network, exchanges_of(solved_plant(result))
     site = _chosen_site(network, site)
     exchanges = {name: list(declared.get(name, ())) for name in network.units if network.site_of(name) == site}
     sent, received = dict.fromkeys(exchanges, 0.0), dict.fromkeys(exchanges, 0.0)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import flowsheets
 from flowsheet import Flowsheet, FlowsheetError
 from flowsheet.core import Exchange, Inlet, Outcome, Outlet, Side, Unit
+from flowsheet.plant.result import solved_plant
 from flowsheet.results.heat_exchange import exchanges_of
 from flowsheet.studies import heat_integration
 from flowsheets import gas_engine, pyrolysis_network, steam_plant
@@ -185,14 +186,14 @@ def test_no_shipped_plant_beats_its_target(name):
         saving = np.subtract(used(study), least(study))
         assert saving.min() > -0.01
         assert saving[0] == pytest.approx(saving[1], abs=0.05)
-    for exchange in (one for own in exchanges_of(result).values() for one in own if one.hot and one.cold):
+    for exchange in (one for own in exchanges_of(solved_plant(result)).values() for one in own if one.hot and one.cold):
         heat, T = np.transpose(exchange.cold.points)
         assert (np.interp(heat, *np.transpose(exchange.hot.points)) > T - 0.05).all()
 
 
 def test_a_boiler_declares_each_section_and_its_furnace():
     result = steam_plant.build().solve()
-    sections = exchanges_of(result)["boiler.tubes"]
+    sections = exchanges_of(solved_plant(result))["boiler.tubes"]
     for name in ("economiser", "evaporator", "superheater"):
         duty = sum(one.duty for one in sections if one.name.startswith(name))
         assert duty == pytest.approx(si(result, f"boiler.tubes.{name}_duty"))

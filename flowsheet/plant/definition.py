@@ -1,0 +1,288 @@
+"""The definition of a plant: everything that the user stated, as one immutable value."""
+
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
+
+from flowsheet.core.assembly import Assembly
+from flowsheet.core.parameters import Parameter
+from flowsheet.core.unit import Equipment
+from flowsheet.errors import InputError, require_text, unknown_name
+from flowsheet.network.network import Network, changed
+from flowsheet.network.paths import resolve
+from flowsheet.network.summary import SUMMARY
+from flowsheet.results.solved import Argument
+from flowsheet.solver.unknowns import Variable
+
+
+class PlantBuilder(Protocol):
+    """What a definition needs from the `build` function that made it."""
+
+    parameters: Mapping[str, Parameter[Any]]
+
+    def define(self, arguments: Mapping[str, object]) -> "Definition":
+        """Return the definition of the plant that these arguments build."""
+
+
+class Origin(NamedTuple):
+    """The call of `build` that made a plant.
+
+    Attributes:
+        builder: the `build` function.
+        given: the arguments that it was given, not yet parsed.
+        arguments: the value of every parameter, defaults included, as a result records it.
+    """
+
+    builder: PlantBuilder
+    given: Mapping[str, object]
+    arguments: Mapping[str, Argument]
+
+
+class Edit(NamedTuple):
+    """A change made after `build`, as the name of a `Definition` method and its arguments.
+
+    Stored studies hold a hash of the edits, so these names and the layout of their arguments must not change.
+    """
+
+    method: str
+    arguments: tuple[Any, ...]
+    keywords: Mapping[str, Any] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """Units, connections, specifications and settings. Every method that changes one returns a new definition.
+
+    `Flowsheet` has a method of the same name for each change, and documents its arguments and errors.
+
+    Attributes:
+        name: the plant's name.
+        part_settings: the parameters set on parts of composites, by the part's dotted name.
+        headlines: the path behind each summary figure that the plant adds.
+        origin: the call of `build` that made the plant, if any did.
+        edits: the changes made since that call, which are made again when the plant is rebuilt.
+        settings: the values given to `set`, by path, other than arguments of `build`.
+        hidden_arguments: for each setting that kept a later argument from reaching its unit, that argument's name.
+    """
+
+    name: str
+    part_settings: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    headlines: Mapping[str, str] = field(default_factory=dict)
+    origin: Origin | None = None
+    edits: tuple[Edit, ...] = ()
+    settings: Mapping[str, object] = field(default_factory=dict)
+    hidden_arguments: Mapping[str, str] = field(default_factory=dict)
+    # An assembly can be changed in place, so it is private, and is copied before every change.
+    _assembly: Assembly = field(default_factory=Assembly)
+
+    @property
+    def unit_names(self) -> list[str]:
+        """The names of the units and accounts, in the order in which they were added."""
+        return list(self._assembly.units)
+
+    @property
+    def build_parameters(self) -> Mapping[str, Parameter[Any]]:
+        """The parameters of the plant's `build`; empty if it was wired directly."""
+        return self.origin.builder.parameters if self.origin else {}
+
+    @property
+    def given_arguments(self) -> Mapping[str, object]:
+        """The arguments that the plant's `build` was given; empty if it was wired directly."""
+        return self.origin.given if self.origin else {}
+
+    def network(self) -> Network:
+        """Return a new network of the plant, with its composites flattened."""
+        return Network.of(self._assembly, self.part_settings, self.headlines)
+
+    def reproducing_settings(self) -> dict[str, object] | None:
+        """Return the settings from which `build` would make this plant again, or None if settings alone cannot."""
+        if self.origin is None or any(edit.method != "set" for edit in self.edits):
+            return None
+        return {**self.origin.given, **self.settings}
+
+    def identity(self) -> tuple[object, ...]:
+        """Return what makes the plant what it is. Stored studies hold a hash of it, so its layout must not change."""
+        if self.origin:
+            module_name = self.origin.builder.__module__.rpartition(".")[2]
+            return module_name, self.origin.given, self.edits
+        assembly = self._assembly
+        specifications = {target: astuple(stated) for target, stated in assembly.specifications.items()}
+        return assembly.units, assembly.links, assembly.sites, specifications, self.part_settings, self.headlines
+
+    def built_by(self, origin: Origin) -> "Definition":
+        """Return the plant marked as fresh from `build`, so that setting one of that function's parameters rebuilds."""
+        return replace(self, origin=origin, edits=(), settings={}, hidden_arguments={})
+
+    def add(self, name: str, unit: Equipment, *, site: str | None) -> "Definition":
+        """Return the plant with one more unit or account."""
+        assembly = self._assembly.copy()
+        assembly.add(name, unit, site=site)
+        return self._edited(Edit("add", (name, unit), {"site": site}), _assembly=assembly)
+
+    def connect(self, outlet: str, inlet: str) -> "Definition":
+        """Return the plant with an outlet connected to an inlet."""
+        assembly = self._assembly.copy()
+        assembly.connect(outlet, inlet)
+        return self._edited(Edit("connect", (outlet, inlet)), _assembly=assembly)
+
+    def chain(self, *units: str) -> "Definition":
+        """Return the plant with some units connected in a row."""
+        assembly = self._assembly.copy()
+        assembly.chain(*units)
+        return self._edited(Edit("chain", units), _assembly=assembly)
+
+    def replace(self, name: str, unit: Equipment) -> "Definition":
+        """Return the plant with one unit swapped, less the old unit's settings and any headline that the new lacks."""
+        assembly = self._assembly.with_unit(name, unit)
+        part_settings = _without_members(self.part_settings, name)
+        network = Network.of(assembly, part_settings, {})
+        return self._edited(
+            Edit("replace", (name, unit)),
+            _assembly=assembly,
+            part_settings=part_settings,
+            headlines={figure: path for figure, path in self.headlines.items() if _is_number(network, path)},
+            settings=_without_members(self.settings, name),
+            hidden_arguments=_without_members(self.hidden_arguments, name),
+        )
+
+    def specify(
+        self, target: str, value: object, *, vary: str, bounds: tuple[object, object] | None, may_rest: bool
+    ) -> "Definition":
+        """Return the plant with a specification added, or with its value replaced."""
+        assembly = self._assembly.copy()
+        assembly.specify(target, value, vary=vary, bounds=bounds, may_rest=may_rest)
+        # Making the solver's variable checks the paths, the value and the bounds now, instead of at the solve.
+        Variable.of(Network.of(assembly, self.part_settings, self.headlines), assembly.specifications[target])
+        edit = Edit("specify", (target, value), {"vary": vary, "bounds": bounds, "may_rest": may_rest})
+        return self._edited(edit, _assembly=assembly)
+
+    def release(self, target: str) -> "Definition":
+        """Return the plant without the specification of `target`."""
+        require_text(target, "a specification's target", "net_power")
+        if target not in self._assembly.specifications:
+            raise unknown_name("specification of", target, self._assembly.specifications, self.name)
+        assembly = self._assembly.copy()
+        del assembly.specifications[target]
+        return self._edited(Edit("release", (target,)), _assembly=assembly)
+
+    def headline(self, name: str, path: str) -> "Definition":
+        """Return the plant with the figure at `path` in its summary."""
+        if not isinstance(name, str) or not name.isidentifier():
+            raise InputError(f"{name!r} cannot name a summary figure; use letters, digits and underscores.")
+        if name in SUMMARY:
+            raise InputError(f"{name} is a summary figure of every plant; choose another name for {path}.")
+        if not resolve(self.network(), path).scalar:
+            raise InputError(f"{path} is not one number, so it cannot be a summary figure; name one property of it.")
+        headlines = {**self.headlines, name: self.headlines.get(path, path)}
+        return self._edited(Edit("headline", (name, path)), headlines=headlines)
+
+    def set(self, changes: Mapping[str, object]) -> "Definition":
+        """Return the plant with new values for parameters of `build`, parameters of units, or specified targets."""
+        for path in changes:
+            require_text(path, "a path", "heater.T")
+        arguments = {name: changes[name] for name in self.build_parameters if name in changes}
+        settings = {path: value for path, value in changes.items() if path not in arguments}
+        rebuilt = self._rebuilt(arguments) if arguments else self
+        return rebuilt._with_settings(settings)
+
+    def _edited(self, edit: Edit, **fields: Any) -> "Definition":
+        """Return a copy with some fields changed. A plant that can be rebuilt also records the edit."""
+        if self.origin:
+            fields["edits"] = (*self.edits, edit)
+        return replace(self, **fields)
+
+    def _with_settings(self, settings: Mapping[str, object]) -> "Definition":
+        """Return the plant with new values for parameters of units and for specified targets."""
+        if not settings:
+            return self
+        network = self.network()
+        assembly = self._assembly.copy()
+        by_owner: dict[str, dict[str, object]] = {}
+        for path, value in settings.items():
+            if path in assembly.specifications:
+                assembly.specifications[path] = replace(assembly.specifications[path], value=value)
+                Variable.of(network, assembly.specifications[path])
+            elif "." in path:
+                owner, name, _ = network.parameter(path)
+                by_owner.setdefault(owner, {})[name] = value
+            else:
+                raise unknown_name("parameter", path, self._settable_paths(), self.name)
+
+        part_settings = dict(self.part_settings)
+        for owner, values in by_owner.items():
+            equipment = changed(owner, network.equipment(owner), values)
+            if owner in assembly.units:
+                assembly.units[owner] = equipment
+            else:
+                part_settings[owner] = {**part_settings.get(owner, {}), **values}
+
+        return replace(
+            self,
+            _assembly=assembly,
+            part_settings=part_settings,
+            edits=_with_set_edit(self.edits, settings) if self.origin else (),
+            settings={**self.settings, **settings},
+            hidden_arguments={path: name for path, name in self.hidden_arguments.items() if path not in settings},
+        )
+
+    def _settable_paths(self) -> list[str]:
+        of_units = [f"{owner}.{name}" for owner, unit in self._assembly.units.items() for name in unit.parameters]
+        return [*self.build_parameters, *self._assembly.specifications, *of_units]
+
+    def _rebuilt(self, arguments: Mapping[str, object]) -> "Definition":
+        """Call `build` again with some new arguments, and repeat the edits on what it returns."""
+        assert self.origin is not None
+        fresh = self.origin.builder.define({**self.origin.given, **arguments})
+        overridden = {path for name in arguments for path in self.build_parameters[name].overrides}
+        rebuilt = fresh
+        for edit in self.edits:
+            if edit.method == "set":
+                (settings,) = edit.arguments
+                rebuilt = rebuilt._with_settings({path: settings[path] for path in settings if path not in overridden})
+            else:
+                rebuilt = getattr(rebuilt, edit.method)(*edit.arguments, **edit.keywords)
+
+        # An argument such as `net_power` is also the target of a specification, which an edit may have changed.
+        targets = rebuilt._assembly.specifications
+        for name in arguments:
+            if name in fresh._assembly.specifications and name not in targets:
+                raise InputError(f"{name} was released, so the plant would not meet a new value; specify it again.")
+        respecified = {edit.arguments[0] for edit in self.edits if edit.method == "specify"} & targets.keys()
+        rebuilt = rebuilt._with_settings({name: value for name, value in arguments.items() if name in respecified})
+
+        hidden = {path: name for path, name in self.hidden_arguments.items() if path in rebuilt.settings}
+        for path in rebuilt.settings:
+            for name, value in arguments.items():
+                # If `build` gives this path the argument's new value, and did not before, the setting now hides it.
+                if fresh._holds(path, value) and not self.origin.builder.define(self.origin.given)._holds(path, value):
+                    hidden[path] = name
+        return replace(rebuilt, name=self.name, hidden_arguments=hidden)
+
+    def _holds(self, path: str, value: object) -> bool:
+        """Return whether the plant has a parameter at `path`, with this value."""
+        network = self.network()
+        try:
+            owner, name, declared = network.parameter(path)
+            return bool(declared.read(value, owner, name) == getattr(network.equipment(owner), name))
+        except InputError:
+            return False
+
+
+def _with_set_edit(edits: tuple[Edit, ...], settings: Mapping[str, object]) -> tuple[Edit, ...]:
+    """Record some settings. Those made in a row merge, so that they are checked together when they are repeated."""
+    if edits and edits[-1].method == "set":
+        (earlier,) = edits[-1].arguments
+        return (*edits[:-1], Edit("set", ({**earlier, **settings},)))
+    return (*edits, Edit("set", (settings,)))
+
+
+def _without_members(by_path: Mapping[str, Any], unit: str) -> dict[str, Any]:
+    """Return the entries whose paths do not lie within a unit."""
+    return {path: value for path, value in by_path.items() if not path.startswith(f"{unit}.")}
+
+
+def _is_number(network: Network, path: str) -> bool:
+    try:
+        return resolve(network, path).scalar
+    except InputError:
+        return False
