@@ -1,1 +1,1 @@
-"""Ordering, convergence and the audit. Private: plants are solved through `Flowsheet.solve`."""
+"""The sequential-modular solver: order of calculation, convergence of loops and specifications, and the audit."""

@@ -26,119 +26,141 @@ class Routes:
     carried: dict[str, list[str]] = field(default_factory=dict)
     supplied: set[str] = field(default_factory=set)
 
-    def demanded(self, snapshot: Snapshot, outlets: list[str]) -> dict[str, float]:
-        """Carry the last pass's demands upstream through some of the `carried` outlets.
+    def demands_at(self, snapshot: Snapshot, outlets: list[str]) -> dict[str, float]:
+        """Return the flow that the last pass asks of some `carried` outlets, which are given downstream first.
 
         A unit on the way asks for what it received plus what its outlets fell short by. That one rule serves a fan,
         a splitter, and a mixer whose other inlets are fixed.
         """
         demands: dict[str, float] = {}
         for outlet in outlets:
-            inlet, gain = snapshot.network.links[outlet], snapshot.network.gain(outlet)
+            inlet = snapshot.network.links[outlet]
+            gain = snapshot.network.gain(outlet)
             if inlet in self.drawn:
                 name, _, port = inlet.rpartition(".")
                 demands[outlet] = snapshot.outcomes[name].demands[port] / gain
             else:
-                shortfall = sum(demands[after] - snapshot.streams[after].amount for after in self.carried[outlet])
+                shortfall = sum(
+                    demands[downstream] - snapshot.streams[downstream].amount for downstream in self.carried[outlet]
+                )
                 demands[outlet] = snapshot.received[outlet].amount + shortfall / gain
         return demands
 
     def consumers(self, network: Network, name: str) -> list[str]:
-        """List the drawn inlets that a unit supplies."""
-        inlets, outlets = [], sorted(outlet for outlet in self.supplied if unit_of(outlet) == name)
-        for outlet in outlets:
-            outlets += self.carried[outlet]
+        """Return the drawn inlets that a unit supplies, nearest first."""
+        inlets = []
+        queue = sorted(outlet for outlet in self.supplied if unit_of(outlet) == name)
+        while queue:
+            outlet = queue.pop(0)
+            queue += self.carried[outlet]
             if network.links[outlet] in self.drawn:
                 inlets.append(network.links[outlet])
         return inlets
 
 
 def route_demands(network: Network, units: Mapping[str, Unit]) -> Routes:
-    """Pair every drawn inlet with its supplier, and refuse flows that are decided twice or not at all."""
-    routes = Routes()
-    routes.drawn = {
-        inlet for name, unit in units.items() for port in unit.draws() if (inlet := f"{name}.{port}") in network.feeds
-    }
-    free = {f"{name}.{port}" for name, unit in units.items() for port in unit.supplies()}
+    """Return the route from every drawn inlet to its supplier.
+
+    Raises:
+        InputError: if a flow is decided twice, or not at all.
+    """
+    drawing = {f"{name}.{port}" for name, unit in units.items() for port in unit.draws()}
+    suppliers = {f"{name}.{port}" for name, unit in units.items() for port in unit.supplies()}
+    routes = Routes(drawn=drawing & network.feeds.keys())
     on_route: set[str] = set()
     for inlet in sorted(routes.drawn):
-        found, dead_ends = _search_upstream(network, inlet, free, routes.drawn)
-        if len(found) > 1:
+        candidates, dead_ends = _search_upstream(network, inlet, suppliers, routes.drawn)
+        if len(candidates) > 1:
+            competing = " and ".join(route[-1] for route in candidates)
             raise InputError(
-                f"{network.outer_name(inlet)} draws its flow, and {' and '.join(route[-1] for route in found)} could "
-                "each supply it. Give all but one of them a flow of its own."
+                f"{network.outer_name(inlet)} draws its flow, and {competing} could each supply it. "
+                "Give all but one of them a flow of its own."
             )
-        if not found:
-            _check_closed_loop(network, inlet, dead_ends)
-            continue
-        routes.supplied.add(found[0][-1])
-        on_route.update(found[0])
-    for outlet in sorted(free - routes.supplied):
+        if candidates:
+            (route,) = candidates
+            routes.supplied.add(route[-1])
+            on_route.update(route)
+        elif not _is_in_closed_loop(network, inlet):
+            raise _already_fixed_error(network, inlet, dead_ends)
+    for outlet in sorted(suppliers - routes.supplied):
         name, _, port = outlet.rpartition(".")
         if outlet in network.links or units[name].outlets[port].kind is Stream:
-            unit = units[name]
-            deciding = [one for one in ("flow", "fraction") if one in unit.parameters and getattr(unit, one) is None]
-            remedy = f"Give {name} its {deciding[0]}, vary that in a specification, or lead" if deciding else "Lead"
-            raise InputError(
-                f"Nothing decides the flow from {network.outer_name(outlet)} ({type(unit).__name__}). "
-                f"{remedy} it to an inlet that draws its flow."
-            )
-    following = {outlet: _outlets_following(network, network.links[outlet], on_route) for outlet in sorted(on_route)}
-    routes.carried = {outlet: following[outlet] for outlet in TopologicalSorter(following).static_order()}
+            raise _undecided_flow_error(network, outlet, units[name])
+    downstream = {
+        outlet: [path for path in _outlets_following(network, network.links[outlet]) if path in on_route]
+        for outlet in sorted(on_route)
+    }
+    routes.carried = {outlet: downstream[outlet] for outlet in TopologicalSorter(downstream).static_order()}
     return routes
 
 
-def _outlets_following(network: Network, inlet: str, among: set[str]) -> list[str]:
-    name, _, port = inlet.rpartition(".")
-    outlets = network.units[name].outlets
-    return [path for one, outlet in outlets.items() if outlet.follows == port and (path := f"{name}.{one}") in among]
+def _outlets_following(network: Network, inlet: str) -> list[str]:
+    """Return the outlets of a unit whose flow follows that at one of its inlets."""
+    name, _, inlet_port = inlet.rpartition(".")
+    return [f"{name}.{port}" for port, outlet in network.units[name].outlets.items() if outlet.follows == inlet_port]
 
 
 def _search_upstream(
-    network: Network, inlet: str, free: set[str], drawn: set[str]
+    network: Network, inlet: str, suppliers: set[str], drawn: set[str]
 ) -> tuple[list[list[str]], list[str]]:
-    """Give each route, as outlets going upstream, that ends at a supplier; and the outlets at which the others end."""
-    found, dead_ends, visited = [], [], set()
+    """Return each route that ends at a supplier, as outlets going upstream; and the outlets that block the others."""
+    complete_routes = []
+    dead_ends = []
+    visited = set()
     open_routes = [[outlet] for outlet in network.feeds[inlet]]
     while open_routes:
         route = open_routes.pop()
-        if route[-1] in visited:
+        end = route[-1]
+        if end in visited:
             continue
-        visited.add(route[-1])
-        name, _, port = route[-1].rpartition(".")
+        visited.add(end)
+        name, _, port = end.rpartition(".")
         follows = network.units[name].outlets[port].follows
-        if route[-1] in free:
-            found.append(route)
+        if end in suppliers:
+            complete_routes.append(route)
         elif follows is None or f"{name}.{follows}" in drawn:
             # Of the units that fix the flow, the nearest one that divides it is the one to change.
-            dead_ends.append(next((outlet for outlet in route if _divides(network, outlet)), route[-1]))
+            dead_ends.append(next((outlet for outlet in route if _is_branch(network, outlet)), end))
         else:
             open_routes += [[*route, outlet] for outlet in network.feeds.get(f"{name}.{follows}", [])]
-    return found, dead_ends
+    return complete_routes, dead_ends
 
 
-def _divides(network: Network, outlet: str) -> bool:
+def _is_branch(network: Network, outlet: str) -> bool:
+    """Return whether an outlet shares its inlet's flow with another outlet."""
     name, _, port = outlet.rpartition(".")
-    follows = [one.follows for one in network.units[name].outlets.values()]
-    return follows.count(network.units[name].outlets[port].follows or "") > 1
+    follows = network.units[name].outlets[port].follows
+    return follows is not None and len(_outlets_following(network, f"{name}.{follows}")) > 1
 
 
-def _check_closed_loop(network: Network, inlet: str, dead_ends: list[str]) -> None:
-    """A demand needs no supplier if the flow that it decides comes round to it again."""
-    reached, frontier = {inlet}, [inlet]
+def _is_in_closed_loop(network: Network, inlet: str) -> bool:
+    """Return whether the flow that an inlet draws comes round to it again, so that it needs no supplier."""
+    reached = {inlet}
+    frontier = [inlet]
     while frontier:
-        name, _, port = frontier.pop().rpartition(".")
-        for one, outlet in network.units[name].outlets.items():
-            if outlet.follows == port and (following := network.links.get(f"{name}.{one}")):
-                if following == inlet:
-                    return
-                if following not in reached:
-                    reached.add(following)
-                    frontier.append(following)
+        for outlet in _outlets_following(network, frontier.pop()):
+            next_inlet = network.links.get(outlet)
+            if next_inlet == inlet:
+                return True
+            if next_inlet and next_inlet not in reached:
+                reached.add(next_inlet)
+                frontier.append(next_inlet)
+    return False
+
+
+def _already_fixed_error(network: Network, inlet: str, dead_ends: list[str]) -> InputError:
     consumer = label(unit_of(inlet), network.units[unit_of(inlet)])
-    fixed = " and ".join(label(unit_of(outlet), network.units[unit_of(outlet)]) for outlet in dead_ends) or "its loop"
-    raise InputError(
-        f"{consumer} decides the flow at {network.outer_name(inlet)}, but that flow is already fixed by {fixed}. "
+    fixed_by = " and ".join(label(name, network.units[name]) for name in map(unit_of, dead_ends)) or "its loop"
+    return InputError(
+        f"{consumer} decides the flow at {network.outer_name(inlet)}, but that flow is already fixed by {fixed_by}. "
         "Leave the source's flow out, take the stream from the branch of a Splitter that has no fraction, "
         f"or drop the parameter by which {unit_of(inlet)} decides it."
     )
+
+
+def _undecided_flow_error(network: Network, outlet: str, unit: Unit) -> InputError:
+    remedy = "Lead it to an inlet that draws its flow."
+    unset = [name for name in ("flow", "fraction") if name in unit.parameters and getattr(unit, name) is None]
+    if unset:
+        remedy = f"Give {unit_of(outlet)} its {unset[0]}, vary that in a specification, or {remedy.lower()}"
+    return InputError(f"Nothing decides the flow from {network.outer_name(outlet)} ({type(unit).__name__}). {remedy}")

@@ -1,4 +1,4 @@
-"""One attempt to converge a block: substitution for as long as that is quick, then Newton's method."""
+"""One attempt to converge a block: successive substitution for as long as that is quick, then Newton's method."""
 
 import math
 from dataclasses import dataclass
@@ -6,47 +6,47 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowsheet.errors import SolveError
-from flowsheet.solver import diagnosis
 from flowsheet.solver.newton import Jacobian, Newton, Point
 from flowsheet.solver.passes import BlockPass
 from flowsheet.thermo.species import Vector
 
-# How often Newton's method may measure its Jacobian before another way is tried.
-FIRST_PATIENCE = 6
-_WARM_UP_PASSES = 12
-# Substitution hands over once no entry is further out than this share of its scale.
-_FILLED = 0.1
+# How many finite-difference Jacobians a first attempt may use before a fallback takes over.
+FIRST_ATTEMPT_JACOBIANS = 6
+_MAX_SUBSTITUTIONS = 12
+# Substitution hands over once no residual exceeds this share of its scale.
+_HANDOVER_ERROR = 0.1
+# A pass of substitution is slow if it leaves more than this share of the error.
+_SLOW_CONTRACTION = 0.3
 
 
 @dataclass
 class Converged:
-    """A block's solution, with the variables that rest on a bound."""
+    """A block's solution, the indices of the variables that rest on a bound, and the Jacobian for a warm start."""
 
     point: Point
     resting: set[int]
     jacobian: Jacobian | None
 
 
-def unmet_variables(block: BlockPass, solution: Converged) -> list[int]:
-    """List the variables that rest on a bound although their specifications do not allow it."""
+def unmet_specifications(block: BlockPass, solution: Converged) -> list[int]:
+    """Return the indices of the variables that rest on a bound although their specifications do not allow it."""
     return [index for index in sorted(solution.resting) if not block.variables[index].specification.may_rest]
 
 
-def objections(block: BlockPass) -> list[str]:
-    """List what the block's units cannot do in its present state."""
-    return diagnosis.violations(block.snapshot, block.block.units)
-
-
-def by_newton(
+def solve_by_newton(
     block: BlockPass,
     point: Point,
     lower: Vector,
     upper: Vector,
     jacobian: Jacobian | None = None,
-    patience: float = math.inf,
+    max_jacobians: float = math.inf,
 ) -> Converged:
-    """Converge from a point, and leave the block in that state."""
-    newton = Newton(block, lower, upper, len(block.variables), jacobian, patience)
+    """Converge a block from a point, and leave its snapshot at the solution.
+
+    Raises:
+        Stalled: if the iteration gives up.
+    """
+    newton = Newton(block, lower, upper, len(block.variables), jacobian, max_jacobians)
     point, resting = newton.solve(point)
     if block.x is not point.x:
         block(point.x)
@@ -60,37 +60,56 @@ def cold_start(
     upper: Vector,
     *,
     rescale: bool = False,
-    patience: float = math.inf,
+    max_jacobians: float = math.inf,
 ) -> Converged:
-    """Fill the loops by plain substitution for as long as that is quick, and then go on by Newton's method."""
+    """Fill the loops by successive substitution for as long as that is quick, and go on by Newton's method.
+
+    With `rescale`, a flow that is varied to meet another flow is scaled to its target once the loops have filled.
+
+    Raises:
+        SolveError: if a unit fails at the start, or the iteration gives up.
+    """
     count = len(block.variables)
     point = block(np.clip(start, lower, upper))
-    sizing = (
-        next((index for index, variable in enumerate(block.variables) if variable.sets_scale), None)
-        if rescale
-        else None
-    )
-    last_error, slow_passes = math.inf, 0
-    for _ in range(_WARM_UP_PASSES):
+    sizing_variable = _sizing_variable(block) if rescale else None
+    last_error = math.inf
+    slow_passes = 0
+    for _ in range(_MAX_SUBSTITUTIONS):
         x = np.concatenate([point.x[:count], (point.x + point.residual)[count:]])
-        error = float(np.abs(point.residual / block.scales(point)[1])[count:].max(initial=0.0))
-        filling = bool(((point.x == 0) & (x != 0)).any())
-        slow_passes += error > 0.3 * last_error and not filling
-        if sizing is not None and not filling:
-            ratio = block.targets[sizing] / block.values[sizing] if block.values[sizing] else 0.0
-            if ratio > 0 and block.variables[sizing].given is None:
-                # Most of a plant grows in proportion to its feed.
-                x[block.extensive] *= ratio
-                x[sizing] *= ratio
-            sizing = None
-        elif not filling and (slow_passes > 1 or error < _FILLED):
-            break
+        _, residual_scale = block.scales(point)
+        error = float(np.abs(point.residual / residual_scale)[count:].max(initial=0.0))
+        is_filling = ((point.x == 0) & (x != 0)).any()
+        if not is_filling:
+            if error > _SLOW_CONTRACTION * last_error:
+                slow_passes += 1
+            if sizing_variable is not None:
+                _scale_to_target(block, sizing_variable, x)
+                sizing_variable = None
+            elif slow_passes > 1 or error < _HANDOVER_ERROR:
+                break
         try:
-            point, last_error = block(np.clip(x, lower, upper)), error
+            point = block(np.clip(x, lower, upper))
         except SolveError:
             point = block(point.x)
             break
-    quick = not slow_passes and bool((lower == upper)[:count].all())
-    return by_newton(
-        block, point, lower, upper, Jacobian.of_substitution(*block.scales(point)) if quick else None, patience
-    )
+        last_error = error
+
+    # Where substitution was quick and nothing is varied, its Jacobian is good enough to start from.
+    jacobian = None
+    if not slow_passes and (lower == upper)[:count].all():
+        jacobian = Jacobian.of_substitution(*block.scales(point))
+    return solve_by_newton(block, point, lower, upper, jacobian, max_jacobians)
+
+
+def _sizing_variable(block: BlockPass) -> int | None:
+    """Return the index of the first flow that is varied to meet a flow, if there is one."""
+    return next((index for index, variable in enumerate(block.variables) if variable.sets_scale), None)
+
+
+def _scale_to_target(block: BlockPass, index: int, x: Vector) -> None:
+    """Scale a variable and every flow in `x` by its target over its present value, unless the user gave it a start."""
+    ratio = block.targets[index] / block.values[index] if block.values[index] else 0.0
+    if ratio > 0 and block.variables[index].given is None:
+        # Most of a plant grows in proportion to its feed.
+        x[block.extensive] *= ratio
+        x[index] *= ratio

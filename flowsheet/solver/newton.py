@@ -1,11 +1,12 @@
 """A bounded quasi-Newton method for the unknowns of one block. It knows nothing of plants.
 
 The first entries of the vector are *variables* (varied parameters), each paired with the residual of its specification.
-The others are fixed-point variables, whose residual is the computed value less the guess.
+The others are fixed-point unknowns, whose residual is the computed value less the guess.
 
-The Jacobian starts as that of plain substitution and learns from every pass by projected Broyden updates (Gay and
-Schnabel 1978), which keep earlier secants and so solve a linear loop in as many passes as it has slow modes. When
-steps stop helping, it is measured afresh by finite differences, but only along the directions that the step needs.
+The Jacobian starts as that of successive substitution and is improved after every pass by projected Broyden updates
+(Gay and Schnabel 1978). These keep earlier secants, and so solve a linear loop in as many passes as it has slow modes.
+When steps stop helping, the Jacobian is found afresh by finite differences, but only along the directions that the
+step needs.
 """
 
 import math
@@ -20,15 +21,20 @@ from flowsheet.thermo.species import Vector
 
 Indices: TypeAlias = NDArray[np.intp]
 
-_PROBE = 1e-6
-_PLAUSIBLE_SLOPE = 3.0
+# Steps and slopes are in scaled unknowns, in which 1 is a large change.
+_DIFFERENCE_STEP = 1e-6
+_MAX_PLAUSIBLE_SLOPE = 3.0
 _MINOR_OVERSHOOT = 0.05
 _KRYLOV_TOLERANCE = 1e-2
-_SHORTEST_STEP = 1 / 64
+_MIN_STEP_LENGTH = 1 / 64
 _REGULARISATION = 1e-11
+# A step is slow if it leaves more than this share of the distance to the solution.
+_SLOW_CONTRACTION = 0.7
+# Where even a fresh Jacobian makes no progress, a residual within this many tolerances is taken as noise.
 _NOISE_ALLOWANCE = 30.0
-_ESCAPES = 4
-_ITERATIONS = 120
+_MAX_RESTARTS = 4
+_SUBSTITUTIONS_PER_RESTART = 3
+_MAX_ITERATIONS = 120
 
 
 class Point(NamedTuple):
@@ -49,7 +55,7 @@ class Stalled(SolveError):
 
 @dataclass
 class Jacobian:
-    """Derivatives of the scaled residuals, over the entries that have ever been other than zero."""
+    """Derivatives of the scaled residuals. Only `active` entries, which have ever been non-zero, are in the matrix."""
 
     x_scale: Vector
     residual_scale: Vector
@@ -58,227 +64,308 @@ class Jacobian:
 
     @classmethod
     def of_substitution(cls, x_scale: Vector, residual_scale: Vector) -> "Jacobian":
-        """Know nothing yet, so that the first step is one of plain substitution."""
+        """Return an empty Jacobian, with which the first step is one of successive substitution."""
         return cls(x_scale, residual_scale, np.zeros(0, dtype=np.intp), np.zeros((0, 0)))
 
 
-_UNMEASURED = Jacobian.of_substitution(np.zeros(0), np.zeros(0))
+_NO_JACOBIAN = Jacobian.of_substitution(np.zeros(0), np.zeros(0))
 
 
 class Problem(Protocol):
-    """What the method needs of a block."""
+    """A system of equations to be solved."""
 
     def __call__(self, x: Vector) -> Point:
-        """Evaluate, raising `SolveError` where there is no answer."""
+        """Return the residuals at `x`, or raise `SolveError` if they cannot be evaluated there."""
 
     def scales(self, point: Point) -> tuple[Vector, Vector]:
-        """Give the size of a large change in each unknown, and in each residual."""
+        """Return the size of a large change in each unknown, and in each residual."""
 
 
 class Newton:
-    """One attempt to converge. Without a Jacobian to start from, it measures one; at most `patience` times."""
+    """One attempt to converge a problem.
+
+    Args:
+        problem: the equations.
+        lower, upper: the bounds of each unknown. A variable whose bounds are equal is fixed.
+        variable_count: how many of the first unknowns are variables.
+        jacobian: one to start from, which is not changed; or None to find one by finite differences.
+        max_jacobians: how often the Jacobian may be found by finite differences before the attempt gives up.
+    """
 
     def __init__(
-        self, problem: Problem, lower: Vector, upper: Vector, variables: int, jacobian: Jacobian | None, patience: float
+        self,
+        problem: Problem,
+        lower: Vector,
+        upper: Vector,
+        variable_count: int,
+        jacobian: Jacobian | None,
+        max_jacobians: float,
     ) -> None:
-        self._patience = patience
-        self._problem, self._lower, self._upper, self._variables = problem, lower, upper, variables
-        self._needs_measuring = jacobian is None
-        self.jacobian = replace(jacobian, matrix=jacobian.matrix.copy()) if jacobian else _UNMEASURED
+        self._problem = problem
+        self._lower, self._upper = lower, upper
+        self._variable_count = variable_count
+        self._jacobians_left = max_jacobians
+        self._needs_jacobian = jacobian is None
+        self.jacobian = replace(jacobian, matrix=jacobian.matrix.copy()) if jacobian else _NO_JACOBIAN
+        # An orthonormal basis of the directions along which the Jacobian is up to date.
         self._secants: list[Vector] = []
 
     def solve(self, point: Point) -> tuple[Point, set[int]]:
-        """Give the solution, and the variables that rest on a bound short of their specification."""
-        fresh, misses, length, escapes = False, 0.0, 1.0, 0
-        for _ in range(_ITERATIONS):
-            if self._error(point, set()) <= 1:
+        """Return the solution, and the variables that rest on a bound with their specification unmet.
+
+        Raises:
+            Stalled: if the iteration gives up.
+        """
+        jacobian_is_fresh = False
+        poor_steps = 0.0
+        step_length = 1.0
+        restarts = 0
+        for _ in range(_MAX_ITERATIONS):
+            if _largest_error(point, set()) <= 1:
                 return point, set()
-            if self._needs_measuring:
-                if self._patience < 1:
+            if self._needs_jacobian:
+                if self._jacobians_left < 1:
                     break
-                self._patience -= 1
-                self._measure(point)
-                self._needs_measuring, fresh, misses, length = False, True, 0, 1.0
-            self._activate(point)
-            full, held = self._step(point)
-            resting = {variable for variable in held if full[variable] == 0}
-            if self._error(point, resting) <= 1:
-                # Only measured derivatives can be trusted to say that a variable should stay on its bound.
-                if fresh or all(self._lower[variable] == self._upper[variable] for variable in resting):
+                self._jacobians_left -= 1
+                self._evaluate_jacobian(point)
+                self._needs_jacobian = False
+                jacobian_is_fresh = True
+                poor_steps = 0
+                step_length = 1.0
+
+            self._activate_new_entries(point)
+            full_step, at_limits = self._step(point)
+            resting = {variable for variable in at_limits if full_step[variable] == 0}
+            if _largest_error(point, resting) <= 1:
+                # Only fresh derivatives can be trusted to say that a variable should stay on its bound.
+                if jacobian_is_fresh or all(self._lower[variable] == self._upper[variable] for variable in resting):
                     return point, resting
-                self._needs_measuring = True
+                self._needs_jacobian = True
                 continue
-            step = self._step(point, trusting=True)[0] if self._variables else full
-            physical = self._physical_length(point, step)
-            if physical < 1 and not fresh:
-                self._needs_measuring = True
+
+            step = self._step(point, in_trust_region=True)[0] if self._variable_count else full_step
+            feasible_length = self._feasible_length(point, step)
+            if feasible_length < 1 and not jacobian_is_fresh:
+                self._needs_jacobian = True
                 continue
-            trial = self._try(point, length * physical * step)
-            # Progress is judged by the distance still to go (Deuflhard 2004), since a slow loop has small residuals.
-            progress = math.inf if trial is None else _norm(self._step(trial)[0]) / max(_norm(full), 1e-300)
-            learning = trial is not None and (progress < 1 or not fresh) and self._learn(point, trial)
-            if trial is not None and progress < 1:
-                misses = misses + (0.5 if learning else 1) if progress > 0.7 else 0
-                point, fresh, length = trial, False, min(1.0, 4 * length)
-            elif fresh and self._error(point, resting) <= _NOISE_ALLOWANCE:
+
+            trial = self._try_step(point, step_length * feasible_length * step)
+            contraction = math.inf
+            learnt_direction = False
+            if trial is not None:
+                # A slow loop has small residuals, so progress is judged by the distance still to go (Deuflhard 2004).
+                remaining_step, _ = self._step(trial)
+                contraction = _norm(remaining_step) / max(_norm(full_step), 1e-300)
+                if contraction < 1 or not jacobian_is_fresh:
+                    learnt_direction = self._update_jacobian(point, trial)
+
+            if trial is not None and contraction < 1:
+                if contraction > _SLOW_CONTRACTION:
+                    poor_steps += 0.5 if learnt_direction else 1
+                else:
+                    poor_steps = 0
+                point = trial
+                jacobian_is_fresh = False
+                step_length = min(1.0, 4 * step_length)
+            elif jacobian_is_fresh and _largest_error(point, resting) <= _NOISE_ALLOWANCE:
                 return point, resting
             else:
-                misses, length = misses + 1, length / 2 if fresh or trial is None else length
-            self._needs_measuring = misses >= 2 and not fresh
-            if length < _SHORTEST_STEP:
-                if escapes == _ESCAPES:
+                poor_steps += 1
+                if jacobian_is_fresh or trial is None:
+                    step_length /= 2
+
+            self._needs_jacobian = poor_steps >= 2 and not jacobian_is_fresh
+            if step_length < _MIN_STEP_LENGTH:
+                if restarts == _MAX_RESTARTS:
                     break
-                point, escapes, self._needs_measuring = self._substitute(point), escapes + 1, True
+                restarts += 1
+                point = self._substitute(point)
+                self._needs_jacobian = True
         raise Stalled(point)
 
-    def _physical_length(self, point: Point, step: Vector) -> float:
-        """Give the share of a step that keeps the main flows positive. Lesser overshoots are simply cut off."""
+    def _feasible_length(self, point: Point, step: Vector) -> float:
+        """Return the share of a step that keeps the main flows positive. Minor overshoots are clipped later."""
         jacobian = self.jacobian
         room = ((point.x - self._lower) / jacobian.x_scale)[jacobian.active]
         overshoots = room + step < -_MINOR_OVERSHOOT
-        return max(0.1, float((0.9 * room[overshoots] / -step[overshoots]).min())) if overshoots.any() else 1.0
+        if not overshoots.any():
+            return 1.0
+        return max(0.1, float((0.9 * room[overshoots] / -step[overshoots]).min()))
 
-    def _error(self, point: Point, ignored: set[int]) -> float:
-        errors = np.abs(point.residual) / point.tolerance
-        if ignored:
-            errors[list(ignored)] = 0.0
-        return float(errors.max())
-
-    def _activate(self, point: Point) -> None:
+    def _activate_new_entries(self, point: Point) -> None:
+        """Extend the Jacobian to the entries that have become non-zero, with the derivatives of substitution."""
         jacobian = self.jacobian
         needed = (point.x != 0) | (point.residual != 0)
-        needed[: self._variables] = True
+        needed[: self._variable_count] = True
         needed[jacobian.active] = False
         if needed.any():
             known = len(jacobian.active)
             jacobian.active = np.concatenate([jacobian.active, np.flatnonzero(needed)])
-            matrix = np.diag(np.where(jacobian.active < self._variables, 0.0, -1.0))
+            matrix = np.diag(np.where(jacobian.active < self._variable_count, 0.0, -1.0))
             matrix[:known, :known] = jacobian.matrix
-            jacobian.matrix, self._secants = matrix, []
+            jacobian.matrix = matrix
+            self._secants = []
 
-    def _step(self, point: Point, *, trusting: bool = False) -> tuple[Vector, set[int]]:
-        """Give the scaled Newton step, and the variables that a limit holds back.
-
-        A held variable moves to its limit and its specification is dropped, so that the rest stay consistent with it.
-        With `trusting`, the limits also keep a variable near its present value.
-        """
-        jacobian, count = self.jacobian, self._variables
+    def _linear_system(self, point: Point) -> tuple[Vector, Vector]:
+        """Return the matrix and the right-hand side of the scaled Newton equations."""
+        jacobian = self.jacobian
         matrix = jacobian.matrix + _REGULARISATION * np.eye(len(jacobian.active))
-        wanted = -(point.residual / jacobian.residual_scale)[jacobian.active]
-        if not count:
-            return _solve(matrix, wanted), set()
-        x, scale = point.x[:count], jacobian.x_scale[:count]
-        down, up = (self._lower[:count] - x) / scale, (self._upper[:count] - x) / scale
-        if trusting:
-            # A bound is often singular (a recycle of 100 %), so it is reached only from near by.
-            reach = np.where(np.isfinite(up - down), 0.5, np.maximum(9 * np.abs(x) / scale, 1.0))
-            down, up = (
-                np.clip(np.where(np.abs(room) > 0.025, 0.85 * room, room), -reach, reach) for room in (down, up)
-            )
-        return _limited_step(matrix, wanted, down, up)
+        return matrix, -(point.residual / jacobian.residual_scale)[jacobian.active]
 
-    def _try(self, point: Point, step: Vector, *, probing: bool = False) -> Point | None:
-        """Evaluate after a scaled step, kept physical; None if there is no answer there."""
-        active, count = self.jacobian.active, self._variables
+    def _step(self, point: Point, *, in_trust_region: bool = False) -> tuple[Vector, set[int]]:
+        """Return the scaled Newton step, and the variables that a limit holds back.
+
+        Such a variable moves to its limit and its specification is dropped, so that the rest stay consistent with it.
+        The limits are the bounds; `in_trust_region`, they also keep each variable near its present value.
+        """
+        matrix, right_side = self._linear_system(point)
+        count = self._variable_count
+        if not count:
+            return _solve_linear(matrix, right_side), set()
+        x = point.x[:count]
+        scale = self.jacobian.x_scale[:count]
+        down = (self._lower[:count] - x) / scale
+        up = (self._upper[:count] - x) / scale
+        if in_trust_region:
+            radius = np.where(np.isfinite(up - down), 0.5, np.maximum(9 * np.abs(x) / scale, 1.0))
+            down, up = _trusted_limit(down, radius), _trusted_limit(up, radius)
+        return _bounded_step(matrix, right_side, down, up)
+
+    def _unbounded_step(self, point: Point) -> Vector:
+        """Return the scaled Newton step without bounds, unless some variable is fixed."""
+        if (self._lower == self._upper).any():
+            return self._step(point)[0]
+        return _solve_linear(*self._linear_system(point))
+
+    def _try_step(self, point: Point, step: Vector, *, differencing: bool = False) -> Point | None:
+        """Return the point after a scaled step, clipped to the bounds; or None if it cannot be evaluated."""
+        active = self.jacobian.active
+        count = self._variable_count
         x = point.x.copy()
         x[active] += step * self.jacobian.x_scale[active]
         lower = self._lower
-        if not probing:
+        if not differencing:
             # A flow that overshoots keeps a trace, and so its temperature, unless the plant itself gives none.
-            lower = np.where(lower >= 0, np.maximum(lower, 0.01 * np.minimum(point.x, point.x + point.residual)), lower)
+            trace = 0.01 * np.minimum(point.x, point.x + point.residual)
+            lower = np.where(lower >= 0, np.maximum(lower, trace), lower)
             lower[:count] = self._lower[:count]
-            for bound in (self._lower[:count], self._upper[:count]) if count else ():
-                x[:count] = np.where(
-                    np.abs(x[:count] - bound) < 1e-13 * self.jacobian.x_scale[:count], bound, x[:count]
-                )
+            if count:
+                # A variable within rounding of a bound is put exactly on it.
+                rounding = 1e-13 * self.jacobian.x_scale[:count]
+                for bound in (self._lower[:count], self._upper[:count]):
+                    x[:count] = np.where(np.abs(x[:count] - bound) < rounding, bound, x[:count])
         try:
             return self._problem(np.minimum(np.maximum(x, lower), self._upper))
         except SolveError:
             return None
 
-    def _new_part(self, direction: Vector) -> Vector:
-        """Give the part of a direction that the remembered secants do not span."""
+    def _orthogonal_part(self, direction: Vector) -> Vector:
+        """Return the part of a direction that the stored secants do not span."""
         if not self._secants:
             return direction
         basis = np.array(self._secants)
+        # Projecting twice removes the rounding error of the first projection.
         part = direction - basis.dot(direction).dot(basis)
         remainder: Vector = part - basis.dot(part).dot(basis)
         return remainder
 
-    def _learn(self, start: Point, end: Point, *, probing: bool = False) -> bool:
-        """Update the Jacobian with a secant, and say whether that taught it a new direction.
+    def _update_jacobian(self, start: Point, end: Point, *, differencing: bool = False) -> bool:
+        """Update the Jacobian with the secant between two points, and return whether its direction was new.
 
         An error that the new direction cannot plausibly explain is due to curvature. The older secants are then out of
         date, and the update is Broyden's plain one.
         """
         jacobian = self.jacobian
         step = ((end.x - start.x) / jacobian.x_scale)[jacobian.active]
-        error = ((end.residual - start.residual) / jacobian.residual_scale)[jacobian.active] - jacobian.matrix.dot(step)
-        part = self._new_part(step)
-        new = _norm(part) > (
-            0.01 * _norm(step) if probing else max(_norm(error) / _PLAUSIBLE_SLOPE, 1e-9 * _norm(step))
-        )
-        if not new:
-            if probing or not step.any():
+        change = ((end.residual - start.residual) / jacobian.residual_scale)[jacobian.active]
+        error = change - jacobian.matrix.dot(step)
+        direction = self._orthogonal_part(step)
+        if differencing:
+            is_new = _norm(direction) > 0.01 * _norm(step)
+        else:
+            is_new = _norm(direction) > max(_norm(error) / _MAX_PLAUSIBLE_SLOPE, 1e-9 * _norm(step))
+        if not is_new:
+            if differencing or not step.any():
                 return False
-            self._secants, part = [], step
-        jacobian.matrix += np.outer(error, part / part.dot(step))
-        self._secants.append(part / _norm(part))
-        return new
+            self._secants = []
+            direction = step
+        jacobian.matrix += np.outer(error, direction / direction.dot(step))
+        self._secants.append(direction / _norm(direction))
+        return is_new
 
-    def _measure(self, point: Point) -> None:
-        """Probe each variable, and then the Newton step, until that step lies within the directions probed."""
-        jacobian = self.jacobian = Jacobian.of_substitution(*self._problem.scales(point))
-        self._activate(point)
-        size = len(jacobian.active)
-
-        def probe(direction: Vector) -> bool:
-            trials = (self._try(point, sign * _PROBE * direction, probing=True) for sign in (1, -1))
-            return any(trial is not None and self._learn(point, trial, probing=True) for trial in trials)
-
-        for variable in range(self._variables):
+    def _evaluate_jacobian(self, point: Point) -> None:
+        """Take finite differences along each variable, and then along the Newton step until they span that step."""
+        self.jacobian = Jacobian.of_substitution(*self._problem.scales(point))
+        self._activate_new_entries(point)
+        size = len(self.jacobian.active)
+        for variable in range(self._variable_count):
             if self._lower[variable] < self._upper[variable]:
-                probe(np.eye(size)[variable])
-        # The step that ignores bounds tells whether a variable that rests on one should leave it.
-        for free in (False, True):
+                self._difference_along(point, np.eye(size)[variable])
+        # The unbounded step tells whether a variable that rests on a bound should leave it.
+        for bounded in (True, False):
             while len(self._secants) < size:
-                step = self._free_step(point) if free else self._step(point)[0]
-                part = self._new_part(step)
-                enough = _KRYLOV_TOLERANCE * min(_norm(step), _norm(point.residual / jacobian.residual_scale))
-                if _norm(part) <= enough or not probe(part / _norm(part)):
+                step = self._step(point)[0] if bounded else self._unbounded_step(point)
+                unexplored = self._orthogonal_part(step)
+                negligible = _KRYLOV_TOLERANCE * min(_norm(step), _norm(point.residual / self.jacobian.residual_scale))
+                if _norm(unexplored) <= negligible:
+                    break
+                if not self._difference_along(point, unexplored / _norm(unexplored)):
                     break
         self._secants = []
 
-    def _free_step(self, point: Point) -> Vector:
-        jacobian = self.jacobian
-        if (self._lower == self._upper).any():
-            return self._step(point)[0]
-        matrix = jacobian.matrix + _REGULARISATION * np.eye(len(jacobian.active))
-        return _solve(matrix, -(point.residual / jacobian.residual_scale)[jacobian.active])
+    def _difference_along(self, point: Point, direction: Vector) -> bool:
+        """Update the Jacobian by a forward difference, or else a backward one. Return whether either could be used."""
+        for sign in (1, -1):
+            trial = self._try_step(point, sign * _DIFFERENCE_STEP * direction, differencing=True)
+            if trial is not None and self._update_jacobian(point, trial, differencing=True):
+                return True
+        return False
 
     def _substitute(self, point: Point) -> Point:
-        """Leave a place where no Newton step helps, by passes of plain substitution with the variables fixed."""
-        for _ in range(3):
-            self._activate(point)
+        """Return the point after a few passes of substitution with the variables fixed, for when no step helps."""
+        for _ in range(_SUBSTITUTIONS_PER_RESTART):
+            self._activate_new_entries(point)
             step = (point.residual / self.jacobian.residual_scale)[self.jacobian.active]
-            step[: self._variables] = 0.0
-            point = self._try(point, step) or point
+            step[: self._variable_count] = 0.0
+            point = self._try_step(point, step) or point
         return point
 
 
-def _limited_step(matrix: Vector, wanted: Vector, down: Vector, up: Vector) -> tuple[Vector, set[int]]:
-    """Solve for a step whose first entries stay within limits, dropping the equation of each that a limit holds."""
+def _largest_error(point: Point, ignored: set[int]) -> float:
+    """Return the largest residual as a multiple of its tolerance, leaving out some entries."""
+    errors = np.abs(point.residual) / point.tolerance
+    if ignored:
+        errors[list(ignored)] = 0.0
+    return float(errors.max())
 
-    def holding(held: dict[int, float]) -> Vector:
-        rows, sides = (matrix.copy(), wanted.copy()) if held else (matrix, wanted)
+
+def _trusted_limit(room: Vector, radius: Vector) -> Vector:
+    """Return how far each variable may move towards a bound that lies `room` away.
+
+    A bound is often singular, as a recycle of 100 % is, so it is reached only from close by.
+    """
+    return np.clip(np.where(np.abs(room) > 0.025, 0.85 * room, room), -radius, radius)
+
+
+def _bounded_step(matrix: Vector, right_side: Vector, down: Vector, up: Vector) -> tuple[Vector, set[int]]:
+    """Return a step whose first entries lie between `down` and `up`, and the entries that are held at a limit.
+
+    This is an active-set method: the equation of each entry that is held is replaced by its limit.
+    """
+
+    def step_with(held: dict[int, float]) -> Vector:
+        if not held:
+            return _solve_linear(matrix, right_side)
+        rows, sides = matrix.copy(), right_side.copy()
         for variable, limit in held.items():
-            rows[variable], sides[variable] = 0.0, limit
+            rows[variable] = 0.0
             rows[variable, variable] = 1.0
-        step = _solve(rows, sides)
+            sides[variable] = limit
+        step = _solve_linear(rows, sides)
         step[list(held)] = list(held.values())
         return step
 
-    def overshoots(step: Vector) -> dict[int, float]:
+    def limits_passed(step: Vector) -> dict[int, float]:
         moves = zip(step.tolist(), down.tolist(), up.tolist(), strict=False)
         return {
             variable: min(max(move, low), high)
@@ -287,15 +374,19 @@ def _limited_step(matrix: Vector, wanted: Vector, down: Vector, up: Vector) -> t
         }
 
     held = {int(variable): float(down[variable]) for variable in np.flatnonzero(down == up)}
-    fixed = len(held)
-    while beyond := overshoots(step := holding(held)):
+    fixed_count = len(held)
+    step = step_with(held)
+    while passed := limits_passed(step):
         # The limit that the step meets first may be what drives the others to theirs.
-        first = min(beyond, key=lambda variable: abs(beyond[variable] / step[variable]))
-        held[first] = beyond[first]
-    for variable in list(held)[fixed:-1]:
+        first = min(passed, key=lambda variable: abs(passed[variable] / step[variable]))
+        held[first] = passed[first]
+        step = step_with(held)
+    # Holding a later variable may have made it unnecessary to hold an earlier one.
+    for variable in list(held)[fixed_count:-1]:
         others = {other: limit for other, limit in held.items() if other != variable}
-        if not overshoots(freer := holding(others)):
-            held, step = others, freer
+        freer_step = step_with(others)
+        if not limits_passed(freer_step):
+            held, step = others, freer_step
     return step, set(held)
 
 
@@ -303,8 +394,9 @@ def _norm(vector: Vector) -> float:
     return float(np.sqrt(vector.dot(vector)))
 
 
-def _solve(matrix: Vector, wanted: Vector) -> Vector:
+def _solve_linear(matrix: Vector, right_side: Vector) -> Vector:
+    """Return the solution of a linear system, or its least-squares solution if the matrix is singular."""
     try:
-        return np.asarray(np.linalg.solve(matrix, wanted), dtype=float)
+        return np.asarray(np.linalg.solve(matrix, right_side), dtype=float)
     except np.linalg.LinAlgError:
-        return np.asarray(np.linalg.lstsq(matrix, wanted, rcond=None)[0], dtype=float)
+        return np.asarray(np.linalg.lstsq(matrix, right_side, rcond=None)[0], dtype=float)

@@ -1,4 +1,4 @@
-"""Order of calculation: strongly connected blocks, and a small set of tears within each."""
+"""The order of calculation: strongly connected blocks, and a small set of tears within each."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -6,11 +6,25 @@ from typing import NamedTuple
 
 import networkx as nx
 
+# The cost of tearing a stream, by its inlet: one that draws its flow, one of several into a mixer, or any other.
+DRAWN = 1
+MIXED = 3
+PLAIN = 8
+# Added where a unit would have nothing flowing into it on the first pass.
+_UNFED_PENALTY = 100
+# In one vector, loops in series need passes in proportion to their number; so a block with many keeps them apart.
+_MAX_TEARS = 16
+_MAX_INNER_LOOP_UNITS = 40
+
 
 class Edge(NamedTuple):
-    """A stream between two units. `tear_cost` is low where the target copes well with a first guess of no flow.
+    """A stream between two units.
 
-    A stream `on_demand` flows only once something downstream asks for it, so it cannot start a loop.
+    Attributes:
+        source, target: the names of the units.
+        outlet: the path of the outlet that the stream leaves.
+        tear_cost: low where the target copes well with a first guess of no flow.
+        on_demand: whether it flows only once something downstream draws on it, so that it cannot start a loop.
     """
 
     source: str
@@ -21,9 +35,12 @@ class Edge(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Units that must converge together, in the order of one pass, and the outlets whose streams are guessed.
+    """Units that must converge together.
 
-    `inner` loops lie among the units, with tears of their own, and are converged within each pass.
+    Attributes:
+        units: their names, in the order of one pass.
+        tears: the outlets whose streams are guessed.
+        inner: loops among these units that have tears of their own, and are converged within each pass.
     """
 
     units: tuple[str, ...]
@@ -31,15 +48,9 @@ class Block(NamedTuple):
     inner: tuple["Block", ...] = ()
 
 
-DRAWN, MIXED, PLAIN = 1, 3, 8
-_UNFED = 100
-# In one vector, loops in series need passes in proportion to their number; so a block with many keeps them apart.
-_MOST_TEARS, _LARGEST_INNER_LOOP = 16, 40
-
-
 @lru_cache(maxsize=64)
 def plan(units: tuple[str, ...], streams: tuple[Edge, ...], feedback: tuple[tuple[str, str], ...]) -> tuple[Block, ...]:
-    """Split a plant into blocks that can be solved one after another.
+    """Return the blocks of a plant, in an order in which they can be solved one after another.
 
     `feedback` holds the edges of demands and specifications. They join units into a block, but never need tearing,
     because what they carry is an unknown already. Ties go by name, so the order of adding units does not matter.
@@ -48,66 +59,75 @@ def plan(units: tuple[str, ...], streams: tuple[Edge, ...], feedback: tuple[tupl
     >>> plan(("feed", "mix", "split"), (*streams, Edge("split", "mix", "split.back", MIXED)), ())[1]
     Block(units=('mix', 'split'), tears=('split.back',), inner=())
     """
-    inward: dict[str, list[Edge]] = {unit: [] for unit in units}
+    incoming: dict[str, list[Edge]] = {unit: [] for unit in units}
     for edge in streams:
-        inward[edge.target].append(edge)
+        incoming[edge.target].append(edge)
+    edges = [(edge.source, edge.target) for edge in streams]
     blocks = []
-    for members in _components(units, [*((edge.source, edge.target) for edge in streams), *feedback]):
-        order, small_loops = _sequence(members, inward)
-        block = _torn(order, inward)
-        if len(block.tears) > _MOST_TEARS:
-            inner = tuple(_torn(order[span], inward) for span in small_loops)
-            apart = {tear for loop in inner for tear in loop.tears}
-            block = Block(block.units, tuple(tear for tear in block.tears if tear not in apart), inner)
+    for members in _components(units, [*edges, *feedback]):
+        order, small_loops = _sequence(members, incoming)
+        block = _tear(order, incoming)
+        if len(block.tears) > _MAX_TEARS:
+            inner = tuple(_tear(order[span], incoming) for span in small_loops)
+            inner_tears = {tear for loop in inner for tear in loop.tears}
+            block = Block(block.units, tuple(tear for tear in block.tears if tear not in inner_tears), inner)
         blocks.append(block)
     return tuple(blocks)
 
 
-def _torn(order: list[str], inward: dict[str, list[Edge]]) -> Block:
-    position = {unit: place for place, unit in enumerate(order)}
-    tears = [edge.outlet for unit in order for edge in inward[unit] if position.get(edge.source, -1) >= position[unit]]
+def _tear(order: list[str], incoming: dict[str, list[Edge]]) -> Block:
+    """Return the block of some ordered units, with every stream that runs against that order torn."""
+    position = {unit: index for index, unit in enumerate(order)}
+    tears = [
+        edge.outlet for unit in order for edge in incoming[unit] if position.get(edge.source, -1) >= position[unit]
+    ]
     return Block(tuple(order), tuple(tears))
 
 
 def _components(units: Iterable[str], edges: Iterable[tuple[str, str]]) -> list[set[str]]:
-    """Give the strongly connected components, upstream first."""
+    """Return the strongly connected components, upstream first."""
     graph = nx.DiGraph()
     graph.add_nodes_from(sorted(units))
     graph.add_edges_from(edges)
     condensed = nx.condensation(graph)
     members = condensed.nodes(data="members")
-    return [
-        members[node] for node in nx.lexicographical_topological_sort(condensed, key=lambda node: min(members[node]))
-    ]
+    order = nx.lexicographical_topological_sort(condensed, key=lambda node: min(members[node]))
+    return [members[node] for node in order]
 
 
-def _sequence(members: set[str], inward: dict[str, list[Edge]]) -> tuple[list[str], list[slice]]:
-    """Order a block: enter each loop at its cheapest unit, and then order what remains of the loop in the same way.
+def _sequence(members: set[str], incoming: dict[str, list[Edge]]) -> tuple[list[str], list[slice]]:
+    """Return the order of a block's units, and the slices of that order in which its small loops lie.
 
-    This never lists the cycles, whose number can grow exponentially. It also gives where the small loops lie.
+    Each loop is entered at its cheapest unit, and what remains of it is ordered in the same way. This never lists the
+    cycles, whose number can grow exponentially.
     """
 
-    def split(group: set[str]) -> list[set[str]]:
-        edges = [(edge.source, unit) for unit in sorted(group) for edge in inward[unit] if edge.source in group]
-        return _components(group, edges) if len(group) > 1 else [group]
+    def components_of(group: set[str]) -> list[set[str]]:
+        if len(group) < 2:
+            return [group]
+        edges = [(edge.source, unit) for unit in sorted(group) for edge in incoming[unit] if edge.source in group]
+        return _components(group, edges)
 
-    def entry_cost(unit: str, loop: set[str]) -> tuple[int, str]:
-        torn = [edge.tear_cost for edge in inward[unit] if edge.source in loop]
-        fed = any(edge.source not in loop and not edge.on_demand for edge in inward[unit])
-        starved = not fed and max(torn) > DRAWN
-        return sum(torn) + _UNFED * starved, unit
+    def entry_cost(unit: str, loop: set[str]) -> int:
+        tear_costs = [edge.tear_cost for edge in incoming[unit] if edge.source in loop]
+        is_fed = any(edge.source not in loop and not edge.on_demand for edge in incoming[unit])
+        if not is_fed and max(tear_costs) > DRAWN:
+            return sum(tear_costs) + _UNFED_PENALTY
+        return sum(tear_costs)
 
     order: list[str] = []
     small_loops: list[slice] = []
-    pending = split(members)[::-1]
-    while pending:
-        loop = pending.pop()
+    stack = components_of(members)[::-1]
+    while stack:
+        loop = stack.pop()
         if len(loop) == 1:
             order += loop
-        else:
-            within_last = bool(small_loops) and len(order) < small_loops[-1].stop
-            if len(loop) <= min(_LARGEST_INNER_LOOP, len(members) // 4) and not within_last:
-                small_loops.append(slice(len(order), len(order) + len(loop)))
-            order.append(min(entry_cost(unit, loop) for unit in loop)[1])
-            pending += split(loop - {order[-1]})[::-1]
+            continue
+        is_small = len(loop) <= min(_MAX_INNER_LOOP_UNITS, len(members) // 4)
+        is_inside_small_loop = bool(small_loops) and len(order) < small_loops[-1].stop
+        if is_small and not is_inside_small_loop:
+            small_loops.append(slice(len(order), len(order) + len(loop)))
+        _, first = min((entry_cost(unit, loop), unit) for unit in loop)
+        order.append(first)
+        stack += components_of(loop - {first})[::-1]
     return order, small_loops

@@ -1,6 +1,6 @@
 """One pass through a block: from a vector of unknowns, through the units, to a vector of residuals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from flowsheet.solver.ordering import Block
 from flowsheet.solver.runner import Runner
 from flowsheet.solver.unknowns import (
     BY_ENERGY,
-    BY_ITSELF,
     BY_MASS,
+    BY_OWN_VALUE,
     REQUEST_ENTRIES,
     TEAR_ENTRIES,
     TYPICAL_SENSIBLE_HEAT,
@@ -27,17 +27,21 @@ from flowsheet.solver.unknowns import (
 )
 from flowsheet.thermo.species import Vector
 
-# Far inside the audit's limits, since the errors of all entries add up in the overall balance.
-_MASS_TOLERANCE, _ENERGY_TOLERANCE, _RELATIVE_TOLERANCE = 1e-10, 1e-9, 1e-9
-_ROUNDING = 1e-14
-# An inner loop's error is noise to the iteration around it.
-_ENCLOSED_STRICTNESS = 0.01
-# The state of a smaller share of the block's flow need be no more exact than that of this share.
-_LEAST_SAMPLE = 1e-3
+# These lie far inside the audit's limits, since the errors of all entries add up in the overall balance.
+_MASS_TOLERANCE = 1e-10
+_ENERGY_TOLERANCE = 1e-9
+_RELATIVE_TOLERANCE = 1e-9
+_ROUNDING_ERROR = 1e-14
+# An inner loop converges more tightly, since its error is noise to the iteration around it.
+_INNER_TOLERANCE_FACTOR = 0.01
+# The state of a drawn stream smaller than this share of the block's flow is converged as if it were this large.
+_MIN_DRAWN_SHARE = 1e-3
 
 
-def vary(network: Network, values: Sequence[tuple[Variable, float]]) -> tuple[dict[str, Equipment], dict[str, object]]:
-    """Give the equipment that some variables change, and the targets of specifications inside changed composites."""
+def apply_variables(
+    network: Network, values: Sequence[tuple[Variable, float]]
+) -> tuple[dict[str, Equipment], dict[str, object]]:
+    """Return the equipment that new values of variables change, and the targets specified inside changed composites."""
     changes: dict[str, dict[str, object]] = {}
     for variable, value in values:
         changes.setdefault(variable.owner, {})[variable.parameter] = Measured(value, variable.measure)
@@ -53,11 +57,24 @@ def vary(network: Network, values: Sequence[tuple[Variable, float]]) -> tuple[di
 
 
 class BlockPass:
-    """The function whose root is a block's solution. The vector holds variables, then tears, then requests.
+    """The function whose root is a block's solution. Its vector holds the variables, then tears, then requests.
 
     Args:
-        inner: for each of the block's inner loops, what converges it.
-        enclosed: this is an inner loop itself, which leaves the requests to the block around it.
+        block: the units, in their order of calculation, and the torn streams.
+        variables: the parameters that specifications vary within the block.
+        runner: runs the units on the plant's snapshot.
+        inner_solvers: for each of the block's inner loops, a function that converges it.
+        is_inner: whether this is itself an inner loop, which leaves the requests to the block around it.
+
+    Attributes:
+        entries: the first guess, bounds and scaling of the whole vector.
+        slices: where each unknown lies in the vector, by its role (`vary`, `tear` or `request`) and its path.
+        extensive: which entries grow in proportion to the plant's size.
+        drawn_states: for each torn stream that a unit draws, its last known state, as 1 kg/s of it.
+        targets, values: what each specified figure must be, and what it was in the last pass.
+        history: the largest scaled residual of each pass.
+        last_error: the last error that a unit raised.
+        x: the unknowns of the last pass; NaN before the first, and after one that failed.
     """
 
     def __init__(
@@ -65,156 +82,191 @@ class BlockPass:
         block: Block,
         variables: Sequence[Variable],
         runner: Runner,
-        inner: Sequence[Callable[[], object]] = (),
+        inner_solvers: Sequence[Callable[[], object]] = (),
         *,
-        enclosed: bool = False,
+        is_inner: bool = False,
     ) -> None:
-        self.block, self.variables, self.runner = block, variables, runner
-        self.snapshot = snapshot = runner.snapshot
-        network, members = snapshot.network, set(block.units)
-        self._carried = [outlet for outlet in runner.routes.carried if unit_of(outlet) in members and not enclosed]
-        self._inner = {loop.units[0]: settle for loop, settle in zip(block.inner, inner, strict=True)}
-        within = {name for loop in block.inner for name in loop.units[1:]}
-        self._steps = [name for name in block.units if name not in within]
-        kinds = {outlet: network.inlet(network.links[outlet]).kind for outlet in (*block.tears, *self._carried)}
-        parts: dict[tuple[str, str], Entries] = {
-            ("vary", variable.specification.vary): Entries(
-                *np.array([[variable.start, variable.lower, variable.upper, BY_ITSELF, 0]]).T
-            )
-            for variable in variables
-        }
+        self.block = block
+        self.variables = variables
+        self.runner = runner
+        self.snapshot = runner.snapshot
+        network = self.snapshot.network
+        members = set(block.units)
+        self._carried = [] if is_inner else [outlet for outlet in runner.routes.carried if unit_of(outlet) in members]
+        self._inflows = list(_inflows(network, block))
+
+        # An inner loop is one step of the pass, under the name of its first unit.
+        self._inner_solvers = {loop.units[0]: solver for loop, solver in zip(block.inner, inner_solvers, strict=True)}
+        run_by_inner_loops = {name for loop in block.inner for name in loop.units[1:]}
+        self._steps = [name for name in block.units if name not in run_by_inner_loops]
+
+        self.entries, self.slices = self._lay_out_vector()
+        self._tears = [(outlet, self._kind(outlet), self.slices["tear", outlet]) for outlet in block.tears]
+        self._requests = [(outlet, span.start) for (role, outlet), span in self.slices.items() if role == "request"]
         # A unit that draws its flow needs only the state of what arrives, which is well defined however little flows.
-        self.samples = {
+        self.drawn_states = {
             outlet: TEAR_ENTRIES[Stream].start
-            for outlet in block.tears
-            if kinds[outlet] is Stream and network.links[outlet] in runner.routes.drawn
+            for outlet, kind, _ in self._tears
+            if kind is Stream and network.links[outlet] in runner.routes.drawn
         }
-        parts |= {("tear", outlet): TEAR_ENTRIES[kinds[outlet]] for outlet in block.tears}
-        for outlet in self._carried:
-            if outlet in runner.routes.supplied:
-                parts["request", outlet] = REQUEST_ENTRIES[kinds[outlet].amount_measure]
-        self.slices: dict[tuple[str, str], slice] = {}
-        position = 0
-        for key, part in parts.items():
-            self.slices[key] = slice(position, position := position + len(part.start))
-        self.entries = Entries(*np.concatenate(list(parts.values()), axis=1))
-        self._tears = [(outlet, kinds[outlet], self.slices["tear", outlet]) for outlet in block.tears]
-        self._requests = [(outlet, where.start) for (role, outlet), where in self.slices.items() if role == "request"]
-        self._inflows = [
-            outlet
-            for name in block.units
-            for outlet in (
-                [
-                    feed
-                    for port in network.units[name].inlets
-                    for feed in network.feeds.get(f"{name}.{port}", [])
-                    if unit_of(feed) not in members
-                ]
-                if network.units[name].inlets
-                else [f"{name}.{port}" for port in network.units[name].outlets]
-            )
-        ]
-        against = self.entries.against
-        self.extensive = against != BY_ITSELF
-        for outlet in self.samples:
+        scaled_by = self.entries.scaled_by
+        self.extensive = scaled_by != BY_OWN_VALUE
+        for outlet in self.drawn_states:
             self.extensive[self.slices["tear", outlet]] = False
-        strictness = _ENCLOSED_STRICTNESS if enclosed else 1.0
-        self._by_mass = strictness * _MASS_TOLERANCE * self.entries.per_kg * (against == BY_MASS)
-        self._by_energy = strictness * _ENERGY_TOLERANCE * (against == BY_ENERGY)
-        self._by_itself = np.where(against == BY_ITSELF, _RELATIVE_TOLERANCE, _ROUNDING)
+
+        factor = _INNER_TOLERANCE_FACTOR if is_inner else 1.0
+        self._tolerance_per_mass = np.where(scaled_by == BY_MASS, factor * _MASS_TOLERANCE * self.entries.per_kg, 0.0)
+        self._tolerance_per_energy = np.where(scaled_by == BY_ENERGY, factor * _ENERGY_TOLERANCE, 0.0)
+        self._relative_tolerance = np.where(scaled_by == BY_OWN_VALUE, _RELATIVE_TOLERANCE, _ROUNDING_ERROR)
+
         self.targets = [float(variable.target) for variable in variables]
         self.values = [0.0] * len(variables)
         self.history: list[float] = []
         self.last_error: FlowsheetError | None = None
-        self.x: Vector = np.full(position, np.nan)
+        self.x: Vector = np.full(len(scaled_by), np.nan)
+
+    def _kind(self, outlet: str) -> type[AnyStream]:
+        network = self.snapshot.network
+        return network.inlet(network.links[outlet]).kind
+
+    def _lay_out_vector(self) -> tuple[Entries, dict[tuple[str, str], slice]]:
+        """Return the entries of the whole vector, and the slice that each unknown takes up."""
+        unknowns: dict[tuple[str, str], Entries] = {}
+        for variable in self.variables:
+            row = [variable.start, variable.lower, variable.upper, BY_OWN_VALUE, 0]
+            unknowns["vary", variable.specification.vary] = Entries(*np.array([row]).T)
+        for outlet in self.block.tears:
+            unknowns["tear", outlet] = TEAR_ENTRIES[self._kind(outlet)]
+        for outlet in self._carried:
+            if outlet in self.runner.routes.supplied:
+                unknowns["request", outlet] = REQUEST_ENTRIES[self._kind(outlet).amount_measure]
+        slices = {}
+        position = 0
+        for key, entries in unknowns.items():
+            slices[key] = slice(position, position + len(entries.start))
+            position += len(entries.start)
+        return Entries(*np.concatenate(list(unknowns.values()), axis=1)), slices
 
     def __call__(self, x: Vector) -> Point:
-        """Run every unit once."""
+        """Run every unit once at `x`, and return the residuals.
+
+        Raises:
+            SolveError: if a unit fails, or gives a value that is not finite.
+        """
         try:
-            point = self._evaluate(x)
+            self._set_unknowns(x)
+            for name in self._steps:
+                if name in self._inner_solvers:
+                    self._inner_solvers[name]()
+                else:
+                    self.runner.run(name)
+            point = self._residuals(x)
         except SolveError as error:
-            self.x, self.last_error = np.full(len(x), np.nan), error
+            self.x = np.full(len(x), np.nan)
+            self.last_error = error
             raise
         self.history.append(float((np.abs(point.residual) / point.tolerance).max()) * _MASS_TOLERANCE)
         return point
 
-    def _evaluate(self, x: Vector) -> Point:
-        snapshot, runner, count = self.snapshot, self.runner, len(self.variables)
-        moved, self.x = x != self.x, x
+    def _set_unknowns(self, x: Vector) -> None:
+        """Put the unknowns into the plant. Those that have not moved are left alone, so their units need not run."""
+        moved = x != self.x
+        self.x = x
+        count = len(self.variables)
         if moved[:count].any():
-            equipment, targets = vary(snapshot.network, list(zip(self.variables, x[:count].tolist(), strict=True)))
-            snapshot.equipment |= equipment
+            values = list(zip(self.variables, x[:count].tolist(), strict=True))
+            equipment, targets = apply_variables(self.snapshot.network, values)
+            self.snapshot.equipment |= equipment
             for index, variable in enumerate(self.variables):
                 if variable.specification.target in targets:
                     self.targets[index] = parse(targets[variable.specification.target], variable.target.measure)
-        for outlet, kind, where in self._tears:
-            if moved[where].any():
-                runner.guesses[outlet] = unpack(kind, x[where])
+        for outlet, kind, span in self._tears:
+            if moved[span].any():
+                self.runner.guesses[outlet] = unpack(kind, x[span])
         for outlet, index in self._requests:
-            runner.requests[outlet] = x.item(index)
-        for name in self._steps:
-            if name in self._inner:
-                self._inner[name]()
-            else:
-                runner.run(name)
+            self.runner.requests[outlet] = x.item(index)
 
-        computed, (mass, energy) = x.copy(), self.throughput()
-        tolerance = mass * self._by_mass + energy * self._by_energy
-        for outlet, _, where in self._tears:
+    def _residuals(self, x: Vector) -> Point:
+        """Return how far the pass that has just run is from its guesses and targets."""
+        snapshot = self.snapshot
+        mass, energy = self.throughput()
+        tolerance = mass * self._tolerance_per_mass + energy * self._tolerance_per_energy
+        computed = x.copy()
+        for outlet, _, span in self._tears:
             stream = snapshot.streams[outlet]
-            if outlet not in self.samples:
-                computed[where] = pack(stream)
+            if outlet not in self.drawn_states:
+                computed[span] = pack(stream)
                 continue
             if stream.amount > 0:
-                self.samples[outlet] = sample = pack(stream)
-                sample[:-1] /= stream.amount
-            computed[where] = self.samples[outlet]
-            tolerance[where] /= max(stream.amount, _LEAST_SAMPLE * mass)
-        demands = runner.routes.demanded(snapshot, self._carried)
+                state = pack(stream)
+                # Every entry but the last, the pressure, is proportional to the flow.
+                state[:-1] /= stream.amount
+                self.drawn_states[outlet] = state
+            computed[span] = self.drawn_states[outlet]
+            tolerance[span] /= max(stream.amount, _MIN_DRAWN_SHARE * mass)
+        demands = self.runner.routes.demands_at(snapshot, self._carried)
         for outlet, index in self._requests:
             computed[index] = max(demands[outlet], 0.0)
         residual = computed - x
-        tolerance += np.maximum(np.abs(computed), 1e-30) * self._by_itself
+        tolerance += np.maximum(np.abs(computed), 1e-30) * self._relative_tolerance
         for index, variable in enumerate(self.variables):
             self.values[index] = variable.reading.get(snapshot) or 0.0
             residual[index] = self.values[index] - self.targets[index]
-            tolerance[index] = _RELATIVE_TOLERANCE * self.target_scale(index, mass, energy)
+            tolerance[index] = _RELATIVE_TOLERANCE * self._target_scale(index, mass, energy)
         if not np.isfinite(residual).all():
             raise SolveError(f"A unit among {', '.join(self.block.units)} gave a value that is not a finite number.")
         return Point(x, residual, tolerance)
 
     def throughput(self) -> tuple[float, float]:
-        """Give the mass and energy that enter the block or, if no matter does, that go round it."""
+        """Return the mass (kg/s) and energy (W) that enter the block or, if no matter does, that circulate in it."""
         streams = self.snapshot.streams
-        mass, energy = _totals([streams[outlet] for outlet in self._inflows])
+        inflows = [streams[outlet] for outlet in self._inflows]
+        mass = _total_mass(inflows)
         supplied = self.runner.routes.supplied
-        if mass <= 0 or not any(outlet not in supplied and _totals([streams[outlet]])[0] for outlet in self._inflows):
-            mass = drawn_feed_scale(mass, _totals([streams[outlet] for outlet in self.block.tears])[0])
+        has_fixed_feed = any(outlet not in supplied and _total_mass([streams[outlet]]) for outlet in self._inflows)
+        if mass <= 0 or not has_fixed_feed:
+            mass = drawn_feed_scale(mass, _total_mass([streams[outlet] for outlet in self.block.tears]))
+        energy = sum(stream.hhv_flow if isinstance(stream, Stream) else stream.power for stream in inflows)
         energy = max(energy, mass * TYPICAL_SENSIBLE_HEAT) or 1.0
         return mass or energy / TYPICAL_SENSIBLE_HEAT, energy
 
-    def target_scale(self, index: int, mass: float, energy: float) -> float:
-        """Give the size against which a specification's error is judged, even if its target is zero."""
-        return abs(self.targets[index]) or {"W": energy, "kg/s": mass}.get(self.variables[index].target.measure, 1.0)
+    def _target_scale(self, index: int, mass: float, energy: float) -> float:
+        """Return the size against which a specification's error is judged: its target, unless that is zero."""
+        if self.targets[index]:
+            return abs(self.targets[index])
+        return {"W": energy, "kg/s": mass}.get(self.variables[index].target.measure, 1.0)
 
     def scales(self, point: Point) -> tuple[Vector, Vector]:
-        """Give the size of a large change in each unknown, and in each residual."""
+        """Return the size of a large change in each unknown, and in each residual."""
         mass, energy = self.throughput()
-        entries, size = self.entries, np.maximum(np.abs(point.x), np.abs(point.x + point.residual))
-        extensive = entries.against != BY_ITSELF
-        as_mass = np.divide(size, entries.per_kg, out=np.zeros(len(size)), where=extensive)
-        for (role, name), where in self.slices.items():
-            as_mass[where] = 1.0 if role == "tear" and name in self.samples else max(as_mass[where].max(), 0.1 * mass)
-        x_scale = np.where(extensive, entries.per_kg * as_mass, np.maximum(size, 1e-3))
+        per_kg = self.entries.per_kg
+        size = np.maximum(np.abs(point.x), np.abs(point.x + point.residual))
+        is_flow = self.entries.scaled_by != BY_OWN_VALUE
+        # All the flows of one stream share a scale, so that its trace species count for no more than their mass.
+        as_mass = np.divide(size, per_kg, out=np.zeros(len(size)), where=is_flow)
+        for (role, path), span in self.slices.items():
+            if role == "tear" and path in self.drawn_states:
+                as_mass[span] = 1.0
+            else:
+                as_mass[span] = max(as_mass[span].max(), 0.1 * mass)
+        x_scale = np.where(is_flow, per_kg * as_mass, np.maximum(size, 1e-3))
         residual_scale = x_scale.copy()
         for index, variable in enumerate(self.variables):
-            x_scale[index], residual_scale[index] = (
-                variable.scale(point.x[index]),
-                self.target_scale(index, mass, energy),
-            )
+            x_scale[index] = variable.scale(point.x[index])
+            residual_scale[index] = self._target_scale(index, mass, energy)
         return x_scale, residual_scale
 
 
-def _totals(streams: list[AnyStream]) -> tuple[float, float]:
-    mass = sum(stream.mass_flow for stream in streams if isinstance(stream, Stream))
-    return mass, sum(stream.hhv_flow if isinstance(stream, Stream) else stream.power for stream in streams)
+def _inflows(network: Network, block: Block) -> Iterator[str]:
+    """Yield the outlets whose streams enter a block: those of its own sources, and those that feed it from outside."""
+    members = set(block.units)
+    for name in block.units:
+        unit = network.units[name]
+        if not unit.inlets:
+            yield from (f"{name}.{port}" for port in unit.outlets)
+        for port in unit.inlets:
+            yield from (outlet for outlet in network.feeds.get(f"{name}.{port}", []) if unit_of(outlet) not in members)
+
+
+def _total_mass(streams: list[AnyStream]) -> float:
+    return sum(stream.mass_flow for stream in streams if isinstance(stream, Stream))

@@ -20,16 +20,13 @@ from flowsheet.solver import diagnosis, ordering
 from flowsheet.solver.audit import Audit, audit
 from flowsheet.solver.convergence import WarmStart, converge
 from flowsheet.solver.demands import Routes, route_demands
-from flowsheet.solver.passes import BlockPass, vary
+from flowsheet.solver.passes import BlockPass, apply_variables
 from flowsheet.solver.runner import Runner, check_state
-from flowsheet.solver.structure import check_accounts, check_connected, check_loops, edges_of
+from flowsheet.solver.structure import check_accounts, check_connected, check_loops, graph_of
 from flowsheet.solver.unknowns import Variable
 
-# By whether the demand has a supplier, or comes round a closed loop.
-_SHORTFALL = {
-    True: "Supply more, or change the settings by which it needs so much.",
-    False: "Its loop loses matter; add make-up from a source that has no flow.",
-}
+# A demand counts as met within this share of the plant's largest flow of the same kind.
+_DEMAND_TOLERANCE = 1e-8
 
 
 class OutsideHeat(Unit):
@@ -40,7 +37,15 @@ class OutsideHeat(Unit):
 
 @dataclass(frozen=True)
 class Solution:
-    """A converged and audited plant. `resting` names the targets of specifications that rest on a bound."""
+    """A converged and audited plant.
+
+    Attributes:
+        snapshot: its streams and the outcome of each unit.
+        audit: its balances.
+        passes: how many passes its slowest block took.
+        warnings: what its units noted, and the parameters that lie outside their usual ranges.
+        resting: the targets of the specifications whose variables rest on a bound.
+    """
 
     snapshot: Snapshot
     audit: Audit
@@ -49,121 +54,143 @@ class Solution:
     resting: tuple[str, ...]
 
 
-def solve(network: Network, previous: WarmStart) -> tuple[Solution, WarmStart]:
-    """Solve a network, which becomes part of the solution, and give the start for the next solve."""
+def solve(network: Network, start: WarmStart) -> tuple[Solution, WarmStart]:
+    """Return the solution of a network, and the start for the next solve. The network becomes part of the solution.
+
+    Raises:
+        InputError: if the plant is incomplete or inconsistent.
+        SolveError: if it has no solution, none was found, or the audit fails.
+    """
     check_accounts(network)
     variables = _variables(network)
     snapshot = Snapshot(network, {**network.composites, **network.units, **network.accounts})
-    snapshot.equipment |= vary(network, [(variable, variable.start) for variable in variables])[0]
+    varied_equipment, _ = apply_variables(network, [(variable, variable.start) for variable in variables])
+    snapshot.equipment |= varied_equipment
     units = {name: cast(Unit, snapshot.equipment[name]) for name in network.units}
     check_connected(network, units)
     routes = route_demands(network, units)
-    blocks = ordering.plan(*edges_of(network, routes, variables))
+    blocks = ordering.plan(*graph_of(network, routes, variables))
     check_loops(network, routes, variables, blocks)
 
-    runner, following, passes = Runner(snapshot, routes), WarmStart(), 1
+    runner = Runner(snapshot, routes)
+    next_start = WarmStart()
+    passes = 1
     resting: list[Variable] = []
     for block in blocks:
-        own = [variable for variable in variables if network.members(variable.owner)[0] in block.units]
-        if own or block.tears or len(block.units) > 1:
-            function = BlockPass(block, own, runner, [_inner_loop(loop, runner) for loop in block.inner])
-            resting += converge(function, previous, following)
-            passes = max(passes, len(function.history))
+        block_variables = [variable for variable in variables if network.members(variable.owner)[0] in block.units]
+        if block_variables or block.tears or len(block.units) > 1:
+            inner_solvers = [_inner_solver(loop, runner) for loop in block.inner]
+            block_pass = BlockPass(block, block_variables, runner, inner_solvers)
+            resting += converge(block_pass, start, next_start)
+            passes = max(passes, len(block_pass.history))
         else:
             runner.run(block.units[0])
-        _refuse_violations(snapshot, routes, block.units)
+        _check_feasible(snapshot, routes, block.units)
 
     _add_outside_heat(snapshot)
-    _tidy(snapshot)
-    targets = tuple(variable.specification.target for variable in resting)
-    return Solution(snapshot, audit(snapshot), passes, _warnings(snapshot), targets), following
+    _put_in_plant_order(snapshot)
+    _add_site_figures(snapshot)
+    resting_targets = tuple(variable.specification.target for variable in resting)
+    return Solution(snapshot, audit(snapshot), passes, _warnings(snapshot), resting_targets), next_start
 
 
-def _inner_loop(loop: ordering.Block, runner: Runner) -> Callable[[], object]:
-    """Make what converges an inner loop, each time from its last solution."""
-    last = WarmStart()
-    return partial(converge, BlockPass(loop, (), runner, enclosed=True), last, last)
+def _inner_solver(loop: ordering.Block, runner: Runner) -> Callable[[], object]:
+    """Return a function that converges an inner loop, each time from its last solution."""
+    last_solution = WarmStart()
+    return partial(converge, BlockPass(loop, (), runner, is_inner=True), last_solution, last_solution)
 
 
 def _variables(network: Network) -> list[Variable]:
-    variables = [
-        Variable.of(network, specification)
-        for specification in sorted(network.specifications, key=lambda one: one.vary)
-    ]
-    for first, second in pairwise(variables):
-        if first.specification.vary == second.specification.vary:
+    """Return the variable of every specification, in the order of their paths."""
+    specifications = sorted(network.specifications, key=lambda specification: specification.vary)
+    variables = [Variable.of(network, specification) for specification in specifications]
+    for first, second in pairwise(specifications):
+        if first.vary == second.vary:
             raise InputError(
-                f"Two specifications vary {first.specification.vary}: {first.specification.target} and "
-                f"{second.specification.target}. Each needs a variable of its own; release one of them."
+                f"Two specifications vary {first.vary}: {first.target} and {second.target}. "
+                "Each needs a variable of its own; release one of them."
             )
     return variables
 
 
-def _refuse_violations(snapshot: Snapshot, routes: Routes, names: tuple[str, ...]) -> None:
-    found = []
+def _check_feasible(snapshot: Snapshot, routes: Routes, names: tuple[str, ...]) -> None:
+    """Raise `SolveError` if a converged unit has a violation, an unmet demand or an outlet beyond the property data."""
+    lines = []
     for name in names:
-        if faults := [*diagnosis.violations(snapshot, [name]), *_unmet_demands(snapshot, routes, name)]:
-            found += [*faults, *_dependants(snapshot, routes, name)]
-    if found:
-        raise SolveError("\n".join(found), snapshot.streams)
+        faults = [*diagnosis.violations(snapshot, [name]), *_unmet_demands(snapshot, routes, name)]
+        if faults:
+            lines += [*faults, *_demands_on(snapshot, routes, name)]
+    if lines:
+        raise SolveError("\n".join(lines), snapshot.streams)
     for name in names:
         for port, stream in snapshot.outcomes[name].outlets.items():
             check_state(snapshot, f"{name}.{port}", stream)
 
 
-def _dependants(snapshot: Snapshot, routes: Routes, name: str) -> Iterator[str]:
-    """Say which consumers outside its own composite depend on a unit that is at fault."""
-    network, needs = snapshot.network, []
+def _demands_on(snapshot: Snapshot, routes: Routes, name: str) -> Iterator[str]:
+    """Yield a sentence on what a unit is asked to supply, if anything outside its own composite draws on it."""
+    network = snapshot.network
+    demands = []
     for inlet in routes.consumers(network, name):
         consumer, _, port = inlet.rpartition(".")
         if consumer.partition(".")[0] != name.partition(".")[0]:
             amount = show(snapshot.outcomes[consumer].demands[port], network.inlet(inlet).kind.amount_measure)
-            needs.append(f"{amount} for {network.outer_name(inlet)}")
-    if needs:
-        yield f"{name} is asked for {', '.join(needs)}."
+            demands.append(f"{amount} for {network.outer_name(inlet)}")
+    if demands:
+        yield f"{name} is asked for {', '.join(demands)}."
 
 
 def _unmet_demands(snapshot: Snapshot, routes: Routes, name: str) -> Iterator[str]:
+    """Yield a message for each drawn inlet of a unit at which the flow that arrives is not the flow that it needs."""
     network = snapshot.network
     for port, demand in snapshot.outcomes[name].demands.items():
-        if (inlet := f"{name}.{port}") not in routes.drawn:
+        inlet = f"{name}.{port}"
+        if inlet not in routes.drawn:
             continue
-        stream = snapshot.arriving(network.feeds[inlet][0])
+        outlet = network.feeds[inlet][0]
+        arriving = snapshot.arriving(outlet)
+        measure = arriving.amount_measure
         # Heat converges against all the energy that enters, so a small duty is judged beside fuel and work too.
-        largest = max(one.amount for one in snapshot.streams.values() if one.amount_measure == stream.amount_measure)
-        if abs(stream.amount - demand) > 1e-8 * max(largest, demand):
-            measure = stream.amount_measure
-            remedy = (
-                _SHORTFALL[network.feeds[inlet][0] in routes.carried]
-                if demand > stream.amount
-                else "Give the surplus a way out."
-            )
-            gap = f"{show(abs(demand - stream.amount), measure)} {'short' if demand > stream.amount else 'over'}"
+        largest = max(stream.amount for stream in snapshot.streams.values() if stream.amount_measure == measure)
+        gap = abs(arriving.amount - demand)
+        if gap > _DEMAND_TOLERANCE * max(largest, demand):
+            if demand < arriving.amount:
+                verdict = "over. Give the surplus a way out."
+            elif outlet in routes.carried:
+                verdict = "short. Supply more, or change the settings by which it needs so much."
+            else:
+                verdict = "short. Its loop loses matter; add make-up from a source that has no flow."
             yield (
                 f"{label(name, snapshot.equipment[name])} needs {show(demand, measure)} at "
-                f"{network.outer_name(inlet)}, but {network.feeds[inlet][0]} gives "
-                f"{show(stream.amount, measure)}, which is {gap}. {remedy}"
+                f"{network.outer_name(inlet)}, but {outlet} gives {show(arriving.amount, measure)}, "
+                f"which is {show(gap, measure)} {verdict}"
             )
 
 
 def _add_outside_heat(snapshot: Snapshot) -> None:
+    """Add a source for the heat that each unconnected heat inlet draws, so that the audit and reports see it."""
     network = snapshot.network
     for name in list(snapshot.outcomes):
         for inlet, heat in snapshot.outside_heat(name).items():
-            source, outlet = f"{inlet}_supply", f"{inlet}_supply.outlet"
+            source = f"{inlet}_supply"
+            outlet = f"{source}.outlet"
             network.units[source] = snapshot.equipment[source] = OutsideHeat()
-            network.links[outlet], network.feeds[inlet] = inlet, [outlet]
-            snapshot.streams[outlet], snapshot.outcomes[source] = heat, Outcome({"outlet": heat})
+            network.links[outlet] = inlet
+            network.feeds[inlet] = [outlet]
+            snapshot.streams[outlet] = heat
+            snapshot.outcomes[source] = Outcome({"outlet": heat})
 
 
-def _tidy(snapshot: Snapshot) -> None:
-    """List the streams in the order of the plant, and add the figures of its sites."""
+def _put_in_plant_order(snapshot: Snapshot) -> None:
+    """List the outcomes and streams in the order in which the units were added, and drop the solver's guesses."""
     units = snapshot.network.units
     snapshot.outcomes = {name: snapshot.outcomes[name] for name in units}
-    snapshot.streams = {
-        f"{name}.{port}": snapshot.streams[f"{name}.{port}"] for name in units for port in units[name].outlets
-    }
+    outlets = [f"{name}.{port}" for name, unit in units.items() for port in unit.outlets]
+    snapshot.streams = {outlet: snapshot.streams[outlet] for outlet in outlets}
     snapshot.received = {}
+
+
+def _add_site_figures(snapshot: Snapshot) -> None:
     gross, net = site_powers(snapshot)
     for name, site in snapshot.network.sites.items():
         snapshot.accounts[name] = {
@@ -174,6 +201,7 @@ def _tidy(snapshot: Snapshot) -> None:
 
 
 def _warnings(snapshot: Snapshot) -> tuple[str, ...]:
+    """Return the notes of every unit, and a warning for each parameter that lies outside its usual range."""
     warnings = []
     for name, equipment in snapshot.equipment.items():
         notes = list(snapshot.outcomes[name].notes) if name in snapshot.outcomes else []

@@ -1,7 +1,8 @@
-"""The plant as a graph, and the faults that the graph alone reveals."""
+"""The plant as a graph, and the faults that the graph alone reveals. Each check raises `InputError`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -21,14 +22,15 @@ def check_connected(network: Network, units: Mapping[str, Unit]) -> None:
     """Refuse a plant with no units, or with an inlet that needs a stream and has none."""
     if not network.units:
         raise InputError("The flowsheet has no units; add a source, then what it feeds.")
-    open_inlets = [
-        f"{network.outer_name(f'{name}.{port}')} ({inlet.meaning})"
-        for name, unit in units.items()
-        for port, inlet in unit.inlets.items()
-        if f"{name}.{port}" not in network.feeds
-        and not inlet.optional
-        and not (inlet.kind is Heat and port in unit.draws())
-    ]
+    open_inlets = []
+    for name, unit in units.items():
+        for port, inlet in unit.inlets.items():
+            path = f"{name}.{port}"
+            if path in network.feeds or inlet.optional:
+                continue
+            draws_outside_heat = inlet.kind is Heat and port in unit.draws()
+            if not draws_outside_heat:
+                open_inlets.append(f"{network.outer_name(path)} ({inlet.meaning})")
     if open_inlets:
         raise InputError(
             f"Nothing is connected to {' or '.join(open_inlets)}. Connect a source or another unit's outlet."
@@ -37,17 +39,16 @@ def check_connected(network: Network, units: Mapping[str, Unit]) -> None:
 
 def check_accounts(network: Network) -> None:
     """Refuse costs without economics, a unit with no site among units that have one, and heat between sites."""
-    items = [name for name, account in network.accounts.items() if isinstance(account, CostItem)]
+    cost_items = [name for name, account in network.accounts.items() if isinstance(account, CostItem)]
     misnamed = [
         name for name, account in network.accounts.items() if isinstance(account, Economics) and name != ECONOMICS
     ]
-    if misnamed or (items and not network.economics):
-        raise InputError(
-            f"{[*misnamed, *items][0]} needs the plant's one Economics(), added under the name {ECONOMICS!r}."
-        )
+    if misnamed or (cost_items and not network.economics):
+        name = (misnamed or cost_items)[0]
+        raise InputError(f"{name} needs the plant's one Economics(), added under the name {ECONOMICS!r}.")
     if not network.spans_sites:
         return
-    for name in (*network.units, *items):
+    for name in (*network.units, *cost_items):
         if not network.site_of(name):
             raise InputError(
                 f"{name.partition('.')[0]} has no site; add it with site= one of {', '.join(network.sites)}."
@@ -61,27 +62,26 @@ def check_accounts(network: Network) -> None:
                 raise InputError(f"{crossing} directly; join the sites through storage or haulage.")
 
 
-def edges_of(
+def graph_of(
     network: Network, routes: Routes, variables: Sequence[Variable]
 ) -> tuple[tuple[str, ...], tuple[Edge, ...], tuple[tuple[str, str], ...]]:
-    """Give the units, the streams, and the edges along which demands and specifications act."""
-    streams = [
-        Edge(
-            unit_of(outlet),
-            unit_of(inlet),
-            outlet,
-            DRAWN if inlet in routes.drawn else MIXED if len(outlets) > 1 else PLAIN,
-            outlet in routes.carried,
-        )
-        for inlet, outlets in network.feeds.items()
-        for outlet in outlets
-    ]
+    """Return the units, the streams, and the feedback edges along which demands and specifications act, all sorted."""
+    streams = []
+    for inlet, outlets in network.feeds.items():
+        if inlet in routes.drawn:
+            tear_cost = DRAWN
+        elif len(outlets) > 1:
+            tear_cost = MIXED
+        else:
+            tear_cost = PLAIN
+        for outlet in outlets:
+            streams.append(Edge(unit_of(outlet), unit_of(inlet), outlet, tear_cost, outlet in routes.carried))
     feedback = {(unit_of(network.links[outlet]), unit_of(outlet)) for outlet in routes.carried}
     for variable in variables:
+        # The parts of a varied composite all change together, so they are joined both ways into one block.
         first, *others = network.members(variable.owner)
-        feedback |= {(unit, first) for unit in (*variable.reading.units, *others)} | {
-            (first, other) for other in others
-        }
+        feedback |= {(unit, first) for unit in (*variable.reading.units, *others)}
+        feedback |= {(first, other) for other in others}
     return tuple(sorted(network.units)), tuple(sorted(streams)), tuple(sorted(feedback))
 
 
@@ -91,52 +91,68 @@ def check_loops(network: Network, routes: Routes, variables: Sequence[Variable],
     for variable in variables:
         block = block_of[network.members(variable.owner)[0]]
         if not any(block_of[name] is block for name in variable.reading.units):
+            specification = variable.specification
             raise InputError(
-                f"The specification of {variable.specification.target} cannot be met: "
-                f"{variable.specification.vary} does not "
-                "affect it, because it is not upstream of it. Vary a parameter that is."
+                f"The specification of {specification.target} cannot be met: {specification.vary} does not affect it, "
+                "because it is not upstream of it. Vary a parameter that is."
             )
     for block in blocks:
         if block.tears or block.inner:
             _check_circuits(network, routes, block)
 
 
+class _Circuit(NamedTuple):
+    """Ports round which matter can circulate, and whether any enters or leaves them."""
+
+    ports: set[str]
+    is_fed: bool
+    is_drained: bool
+
+
 def _check_circuits(network: Network, routes: Routes, block: Block) -> None:
-    """Follow matter from port to port, so that the two sides of an exchanger stay apart."""
-    edges = []
-    for name in block.units:
-        unit = network.units[name]
-        inlets = [port for port, inlet in unit.inlets.items() if inlet.kind is Stream]
-        followed = {outlet.follows for outlet in unit.outlets.values()}
-        for port, outlet in unit.outlets.items():
-            if outlet.kind is Stream:
-                path = f"{name}.{port}"
-                edges += [
-                    (f"{name}.{one}", path) for one in inlets if outlet.follows in (None, one) or one not in followed
-                ]
-                edges.append((path, network.links.get(path, "")))
-        edges += [(feed, f"{name}.{one}") for one in inlets for feed in network.feeds.get(f"{name}.{one}", [])]
-    for ports, fed, drained in _circuits(tuple(edges)):
-        if (fed and drained) or ports & routes.drawn:
+    """Refuse a circuit of matter that lacks a way in or a way out, unless a unit in it decides its flow."""
+    edges = tuple(edge for name in block.units for edge in _matter_edges(network, name))
+    for circuit in _circuits(edges):
+        if (circuit.is_fed and circuit.is_drained) or circuit.ports & routes.drawn:
             continue
-        members = set(map(unit_of, ports))
+        members = set(map(unit_of, circuit.ports))
         loop = loop_name([name for name in block.units if name in members])
-        if fed:
+        if circuit.is_fed:
             raise InputError(
                 f"Matter enters {loop} and cannot leave. Add a Splitter with an outlet that leaves the loop."
             )
         raise InputError(f"Nothing feeds {loop} or sets its flow. Connect a source, or give one of its units a flow.")
 
 
+def _matter_edges(network: Network, name: str) -> Iterator[tuple[str, str]]:
+    """Yield the ways that matter takes into, through and out of a unit, from port to port.
+
+    Going by ports keeps the two sides of an exchanger apart. The port "" stands for the outside.
+    """
+    unit = network.units[name]
+    inlet_ports = [port for port, inlet in unit.inlets.items() if inlet.kind is Stream]
+    followed = {outlet.follows for outlet in unit.outlets.values()}
+    for port, outlet in unit.outlets.items():
+        if outlet.kind is not Stream:
+            continue
+        path = f"{name}.{port}"
+        for inlet_port in inlet_ports:
+            if outlet.follows in (None, inlet_port) or inlet_port not in followed:
+                yield f"{name}.{inlet_port}", path
+        yield path, network.links.get(path, "")
+    for inlet_port in inlet_ports:
+        for feed in network.feeds.get(f"{name}.{inlet_port}", []):
+            yield feed, f"{name}.{inlet_port}"
+
+
 @lru_cache(maxsize=256)
-def _circuits(edges: tuple[tuple[str, str], ...]) -> list[tuple[set[str], bool, bool]]:
-    """Give each set of ports round which matter can go, and whether any enters it and leaves it."""
+def _circuits(edges: tuple[tuple[str, str], ...]) -> list[_Circuit]:
     graph = nx.DiGraph(edges)
     return [
-        (
+        _Circuit(
             ports,
-            any(before not in ports for port in ports for before in graph.predecessors(port)),
-            any(after not in ports for port in ports for after in graph.successors(port)),
+            is_fed=any(upstream not in ports for port in ports for upstream in graph.predecessors(port)),
+            is_drained=any(downstream not in ports for port in ports for downstream in graph.successors(port)),
         )
         for ports in nx.strongly_connected_components(graph)
         if len(ports) > 1
