@@ -1,6 +1,6 @@
 """Simulate whole biomass-to-power plants, with every balance audited.
 
-These names build and solve plants. `flowsheet.core` has what a unit of one's own needs.
+These names build and solve plants. `flowsheet.core` has what is needed to write a new unit.
 """
 
 from importlib import import_module
@@ -40,7 +40,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that `flowsheet --help` does not wait for Cantera, SciPy and pint.
-_HOMES = {
+_MODULE_OF = {
     "Economics": "core.economics",
     "Money": "economics.money",
     "Site": "core.site",
@@ -53,11 +53,13 @@ _HOMES = {
     "read_runs": "runs.reader",
 }
 
+_PACKAGES = ("core", "economics", "runs", "studies", "thermo")
+
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    if name in ("core", "economics", "runs", "studies", "thermo"):
+    if name in _MODULE_OF:
+        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    if name in _PACKAGES:
         return import_module(f"{__name__}.{name}")
     if name == "__version__":
         return import_module("importlib.metadata").version("biomass-flowsheet")
@@ -65,4 +67,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "core", "economics", "runs", "studies", "thermo"]
+    return [*__all__, *_PACKAGES]

@@ -1,4 +1,4 @@
-"""What a unit or a composite of one's own is made of."""
+"""What the author of a unit, a composite or a cost item needs: streams, ports, parameters and base classes."""
 
 from flowsheet.core.assembly import Assembly, Composite
 from flowsheet.core.cost_item import Capital, CostItem, Product, Running, Staff, size, stream

@@ -11,7 +11,13 @@ from flowsheet.core.unit import Equipment
 from flowsheet.errors import InputError, MissingAttributeError, require_text, unknown_name
 
 # A path may name the least of several figures, so that one variable can keep them all above a limit.
-LEAST = re.compile(r"min\((.+)\)")
+_MINIMUM = re.compile(r"min\((.+)\)")
+
+
+def paths_in_minimum(path: str) -> list[str]:
+    """Return the paths A and B in `min(A, B)`, or nothing if the path is not of that form."""
+    match = _MINIMUM.fullmatch(path)
+    return [inner.strip() for inner in match[1].split(",")] if match else []
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,11 @@ class Specification:
     may_rest: bool = False
 
     def inside(self, composite: str) -> "Specification":
-        """Give the same specification as the composite's parent names it."""
-        target = f"{composite}.{self.target}"
-        if several := LEAST.fullmatch(self.target):
-            target = f"min({', '.join(f'{composite}.{one.strip()}' for one in several[1].split(','))})"
+        """Return the same specification as the composite's parent names it."""
+        if paths := paths_in_minimum(self.target):
+            target = "min(" + ", ".join(f"{composite}.{path}" for path in paths) + ")"
+        else:
+            target = f"{composite}.{self.target}"
         return replace(self, target=target, vary=f"{composite}.{self.vary}")
 
 
@@ -56,12 +63,15 @@ class Placed:
 
 
 def label(name: str, unit: Equipment) -> str:
-    """Name a unit in a message."""
+    """Return a unit's name with its type, for a message."""
     return f"{name} ({type(unit).__name__})"
 
 
 class Assembly:
-    """The parts of a composite or a flowsheet."""
+    """The parts of a composite, with their connections and specifications. `Composite.assemble` is given one to fill.
+
+    Its methods work as those of `Flowsheet` do, on the names of the parts, and raise `InputError` in the same cases.
+    """
 
     def __init__(self) -> None:
         self.units: dict[str, Equipment] = {}
@@ -72,13 +82,17 @@ class Assembly:
         self._fed: dict[str, str] = {}
 
     def copy(self) -> "Assembly":
-        """Make an assembly that can be changed without changing this one."""
+        """Return an assembly that can be changed without changing this one."""
         copy = Assembly()
         copy.__dict__.update({name: dict(table) for name, table in vars(self).items()})
         return copy
 
     def add(self, name: str, unit: Equipment, *, site: str | Placed | None = None) -> Placed:
-        """Add a unit under a name."""
+        """Add `unit` under `name`, at `site` if that is given.
+
+        Returns:
+            A handle whose attributes are the unit's dotted paths.
+        """
         if not isinstance(name, str) or not name or "." in name or name != name.strip():
             raise InputError(f"{name!r} cannot name a unit; give text with no dot in it and no space around it.")
         if not isinstance(unit, Equipment):
@@ -90,14 +104,14 @@ class Assembly:
             raise InputError(f"There is already a unit {label(name, self.units[name])}; choose another name.")
         if site is not None:
             if not isinstance(self.units.get(str(site)), Site):
-                known = [other for other, one in self.units.items() if isinstance(one, Site)]
+                known = [other for other, equipment in self.units.items() if isinstance(equipment, Site)]
                 raise InputError(f"{unknown_name('site', str(site), known, 'The flowsheet')} Add it first, as a Site.")
             self.sites[name] = str(site)
         self.units[name] = unit
         return Placed(name, unit)
 
     def with_unit(self, name: str, unit: Equipment) -> "Assembly":
-        """Give a copy in which one unit is swapped for another with the same connected ports."""
+        """Return a copy in which one unit is swapped for another with the same connected ports."""
         require_text(name, "a unit's name", "dryer")
         if name not in self.units:
             raise unknown_name("unit", name, self.units)
@@ -106,36 +120,41 @@ class Assembly:
             swapped.add(other, unit if other == name else present)
         for outlet, inlet in self.links.items():
             swapped.connect(outlet, inlet)
-        swapped.specifications, swapped.exposed = dict(self.specifications), dict(self.exposed)
+        swapped.specifications = dict(self.specifications)
+        swapped.exposed = dict(self.exposed)
         swapped.sites = dict(self.sites)
         return swapped
 
     def connect(self, outlet: str | Placed, inlet: str | Placed) -> None:
-        """Lead an outlet to an inlet. A unit's name alone stands for its first port."""
-        (source, given), (target, taken) = self._port(outlet, "outlet"), self._port(inlet, "inlet")
-        if given.kind is not taken.kind:
+        """Connect `outlet` to `inlet`, each given as `"unit.port"`. A unit's name alone stands for its first port."""
+        source, source_port = self._port(outlet, "outlet")
+        target, target_port = self._port(inlet, "inlet")
+        if source_port.kind is not target_port.kind:
             raise InputError(
-                f"{source} gives {given.kind.kind}, but {target} takes {taken.kind.kind}; connect like to like."
+                f"{source} gives {source_port.kind.kind}, but {target} takes {target_port.kind.kind}; "
+                "connect like to like."
             )
         if source in self.links:
             raise InputError(f"{source} already leads to {self.links[source]}; divide it with a Splitter.")
-        if target in self._fed and not taken.many:
+        if target in self._fed and not target_port.many:
             raise InputError(f"{target} is already fed by {self._fed[target]}; join the streams in a Mixer.")
-        self.links[source], self._fed[target] = target, source
+        self.links[source] = target
+        self._fed[target] = source
 
     def chain(self, *units: str | Placed) -> None:
-        """Connect units in a row by their first ports. The first item may name an outlet, and the last an inlet."""
+        """Connect `units` in a row by their first ports. The first may name an outlet, and the last an inlet."""
         for upstream, downstream in pairwise(units):
             self.connect(upstream, downstream)
 
     def _port(self, path: str | Placed, side: str) -> tuple[str, Any]:
+        """Return the full path and the declaration of an "inlet" or "outlet"."""
         name, _, port = str(path).partition(".")
         if name not in self.units:
             raise unknown_name("unit", name, self.units)
         unit = self.units[name]
-        ports, others = (unit.inlets, unit.outlets) if side == "inlet" else (unit.outlets, unit.inlets)
+        ports, opposite_ports = (unit.inlets, unit.outlets) if side == "inlet" else (unit.outlets, unit.inlets)
         port = port or next(iter(ports), "")
-        if port in others:
+        if port in opposite_ports:
             raise InputError(f"{name}.{port} is not an {side}; connect from an outlet to an inlet, in that order.")
         if port not in ports:
             raise unknown_name(side, port, ports, label(name, unit))
@@ -150,11 +169,15 @@ class Assembly:
         bounds: tuple[object, object] | None = None,
         may_rest: bool = False,
     ) -> None:
-        """Meet `value` for `target` by varying a parameter. Stating the same pair again replaces the value."""
+        """Reach `value` for the figure at `target` by varying the parameter at `vary`.
+
+        `bounds` and `may_rest` are as for `Flowsheet.specify`. Specifying the same pair again replaces the value.
+        """
         require_text(target, "a path to specify", "heater.outlet.T")
         require_text(vary, "a path to vary", "feed.flow")
         for other in self.specifications.values():
-            if (other.vary == vary) != (other.target == target):
+            same_variable, same_target = other.vary == vary, other.target == target
+            if same_variable != same_target:
                 raise InputError(
                     f"Two specifications conflict: {other.target} (varying {other.vary}) and {target} "
                     f"(varying {vary}). "
@@ -163,7 +186,7 @@ class Assembly:
         self.specifications[target] = Specification(target, value, vary, bounds, may_rest)
 
     def expose(self, port: str, inner: str) -> None:
-        """Make a part's port serve as one of the composite's own."""
+        """Make a part's port, given as `"part.port"` in `inner`, serve as the composite's own `port`."""
         self.exposed[port] = inner
 
 
@@ -171,9 +194,20 @@ class Composite(Equipment):
     """A small flowsheet with ports. Its parts join the parent under dotted names, so one solver sees everything."""
 
     def assemble(self, parts: Assembly) -> None:
-        """Add and connect the parts, and `expose` a part's port for each port that this class declares."""
+        """Add and connect the parts. Each subclass defines this.
+
+        Args:
+            parts: an empty assembly to fill. `expose` a part's port for each port that the composite declares.
+        """
         raise InputError(f"{type(self).__name__} needs a method assemble(self, parts).")
 
     def summarise(self, read: Callable[[str], Any]) -> Mapping[str, float | None]:
-        """Work out the declared figures. `read` gives the SI value, or the stream, of a path inside the composite."""
+        """Work out the figures that the composite declares.
+
+        Args:
+            read: returns the SI value, or the stream, at a dotted path inside the composite.
+
+        Returns:
+            The figures by name, with None for one that does not apply.
+        """
         return {}

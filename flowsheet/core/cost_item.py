@@ -18,7 +18,13 @@ CENTRES = ("feed", "capital", "labour", "utilities", "overheads", "maintenance",
 
 
 class Capital(NamedTuple):
-    """Equipment of a size, in the correlation's unit. `factor` multiplies its cost."""
+    """A capital cost, which a cost item yields from `charges`.
+
+    Attributes:
+        correlation: the cost of the equipment against its size.
+        size: in the correlation's unit.
+        factor: multiplies the cost.
+    """
 
     correlation: CostCorrelation
     size: float
@@ -26,16 +32,25 @@ class Capital(NamedTuple):
 
 
 class Staff(NamedTuple):
-    """Posts to be filled on every shift, and employees besides. Neither is rounded."""
+    """Labour, which a cost item yields from `charges`. Neither number is rounded.
+
+    Attributes:
+        per_shift: posts to be filled on every shift.
+        employees: people employed besides those.
+    """
 
     per_shift: float = 0.0
     employees: float = 0.0
 
 
 class Running(NamedTuple):
-    """A yearly quantity at a price, booked to a cost centre. `credits` count against the costs.
+    """A running cost, which a cost item yields from `charges`.
 
-    Any `maintenance` replaces the usual share of this item's capital.
+    Attributes:
+        centre: `feed`, `labour`, `utilities`, `overheads`, `maintenance`, `transport` or `credits`. Credits count
+            against the costs, and maintenance replaces the usual share of this item's capital.
+        price: a declared price.
+        quantity: bought or sold in a year, in the price's unit.
     """
 
     centre: str
@@ -44,9 +59,13 @@ class Running(NamedTuple):
 
 
 class Product(NamedTuple):
-    """GJ a year of what the plant is built to make, other than electricity, at a price per GJ.
+    """What the plant is built to make, other than electricity, which a cost item yields from `charges`.
 
     Its sales enter the cash flow but not the costs, which are reported per GJ of it as `product_cost`.
+
+    Attributes:
+        price: a declared price per GJ.
+        quantity: in GJ a year.
     """
 
     price: Price
@@ -63,12 +82,23 @@ class Path(str):
 
 
 def size(measure: str, meaning: str, default: object = REQUIRED) -> Parameter[float]:
-    """Declare a size: a value, or the path at which the solved plant has it. It reads as a float in `measure`."""
+    """Declare a size of a cost item, which takes a value or the dotted path at which the solved plant has it.
+
+    Args:
+        measure: the unit of the float that it reads back as.
+        meaning: what it is, as help and the manual show it.
+        default: a value or a path; leave it out to make the size required.
+
+    Returns:
+        The declaration.
+    """
 
     def read(value: object) -> Any:
         if isinstance(value, str) and value[:1].isalpha():
             return Path(value)
-        if (parsed := parse(value, measure)) < -1e-6:
+        parsed = parse(value, measure)
+        # A size read from the plant may be just below zero by rounding.
+        if parsed < -1e-6:
             raise InputError(f"{value!r} is negative; give a size of zero or more")
         return parsed if parsed > 0 else parse(f"0 {measure}", measure)
 
@@ -76,7 +106,7 @@ def size(measure: str, meaning: str, default: object = REQUIRED) -> Parameter[fl
 
 
 def stream(meaning: str) -> Parameter[Stream | Energy]:
-    """Declare a stream of the solved plant, given by the path of its port."""
+    """Return the declaration of a stream that a cost item reads, given as the path of a port, with its `meaning`."""
 
     def read(value: object) -> Any:
         if not isinstance(value, str | Stream | Energy):
@@ -89,8 +119,8 @@ def stream(meaning: str) -> Parameter[Stream | Energy]:
 
 
 def step(default: str) -> Parameter[str]:
-    """Declare the step of the chain under which an item is reported."""
-    return choice(STEPS, "Step under which it is reported", default)
+    """Return the declaration of the process step under which a cost item is reported."""
+    return choice(STEPS, "Process step under which its costs are reported", default)
 
 
 class CostItem(Account):
@@ -100,12 +130,20 @@ class CostItem(Account):
     """
 
     step: Parameter[str] = step("conversion")
-    capital_factor: Parameter[float] = number("", "Multiplies its capital", 1)
-    cost_factor: Parameter[float] = number("", "Multiplies all its costs, capital included", 1)
+    capital_factor: Parameter[float] = number("", "Factor on its capital cost", 1)
+    cost_factor: Parameter[float] = number("", "Factor on all its costs, capital included", 1)
 
-    capital = Figure("money", "Total plant cost, of all copies of its site")
-    annual_cost = Figure("money/yr", "Capital charge and running costs, of all copies of its site")
+    capital = Figure("money", "Total plant cost of this item, for all copies of its site")
+    annual_cost = Figure("money/yr", "Capital charge and running costs of this item, for all copies of its site")
 
     def charges(self, economics: Economics, hours: float) -> Iterator[Charge | str]:
-        """Yield what one copy costs when it runs for `hours` a year, and any warnings as text."""
+        """Work out what one copy of the item costs. Each subclass defines this.
+
+        Args:
+            economics: the plant's prices and terms.
+            hours: for how long its site runs in a year.
+
+        Yields:
+            `Capital`, `Staff`, `Running` and `Product`, and any warnings as text.
+        """
         raise InputError(f"{type(self).__name__} needs a method charges(self, economics, hours).")

@@ -14,23 +14,29 @@ from flowsheet.thermo import flash, water
 Point: TypeAlias = tuple[float, float]
 
 # A piece of a curve is halved until its middle lies this close to the chord, in K.
-_STRAIGHT = 0.02
-_FIRST_PIECES, _MOST_HALVINGS = 4, 8
+_CHORD_TOLERANCE = 0.02
+_FIRST_PIECES = 4
+_MAX_HALVINGS = 8
 
 
 def phase_changes(stream: Stream) -> list[Stream]:
-    """Give the stream at the points where its temperature curve has a corner."""
+    """Return the stream at its dew point and, for pure water, its bubble point: the corners of its T-Q curve."""
     matter, P = stream.matter, stream.P
     dew = flash.dew_point(matter, P)
     if dew is None or (flash.is_pure_water(matter) and P >= water.P_CRITICAL):
         return []
-    states = [flash.State(dew, 0.0), *([flash.State(dew, matter.free_water)] if flash.is_pure_water(matter) else [])]
+    states = [flash.State(dew, 0.0)]
+    if flash.is_pure_water(matter):
+        states.append(flash.State(dew, matter.free_water))
     return [Stream(matter, flash.enthalpy(matter, state, P), P, state) for state in states]
 
 
 @dataclass(frozen=True)
 class Side:
     """One side of an exchange, as straight lines through `points`: (heat in W, T in K), counted from its cold end.
+
+    Raises:
+        InputError: if the points do not start at zero heat, or fall in heat or in temperature.
 
     >>> Side.between(5e3, 400.0, 300.0).points
     ((0.0, 300.0), (5000.0, 400.0))
@@ -39,7 +45,7 @@ class Side:
     points: tuple[Point, ...]
 
     def __post_init__(self) -> None:
-        rising = all(a[0] <= b[0] and a[1] <= b[1] for a, b in pairwise(self.points))
+        rising = all(next_heat >= heat and next_T >= T for (heat, T), (next_heat, next_T) in pairwise(self.points))
         finite = all(math.isfinite(heat) and 0 < T < math.inf for heat, T in self.points)
         if not (len(self.points) > 1 and self.points[0][0] == 0 and rising and finite):
             raise InputError(
@@ -49,53 +55,69 @@ class Side:
 
     @property
     def duty(self) -> float:
-        """All the heat given or taken."""
+        """All the heat given or taken, in W."""
         return self.points[-1][0]
 
     @classmethod
     def between(cls, duty: float, T: float, other_T: float | None = None) -> Self:
-        """Spread a duty evenly between two temperatures, or put it all at one."""
+        """Return a side with `duty` in W spread evenly between `T` and `other_T` in K, or else all of it at `T`."""
         low, high = sorted((float(T), float(T if other_T is None else other_T)))
         return cls(((0.0, low), (float(duty), high)))
 
     @classmethod
     def path(cls, start: Stream, end: Stream) -> Self:
-        """Follow the same matter from one state to another, at the pressure of `end`, as it boils or condenses."""
+        """Return the curve that matter follows from `start` to `end`, through any boiling or condensation.
+
+        Both streams hold the same matter, and the whole curve is at the pressure of `end`.
+        """
         cold = min(end, start.with_pressure(end.P), key=lambda stream: stream.energy_flow)
         duty = abs(end.energy_flow - start.energy_flow)
         if not duty or cold.mass_flow <= 0:
             return cls.between(0.0, cold.T)
 
-        def at(heat: float) -> Point:
+        def point_at(heat: float) -> Point:
             return heat, cold.with_heat(heat).T
 
-        def up_to(low: Point, high: Point, halvings: int) -> Iterator[Point]:
-            middle = at((low[0] + high[0]) / 2)
-            if halvings and abs(middle[1] - (low[1] + high[1]) / 2) > _STRAIGHT:
-                yield from up_to(low, middle, halvings - 1)
-                yield from up_to(middle, high, halvings - 1)
+        def refined(low: Point, high: Point, halvings: int) -> Iterator[Point]:
+            """Yield the points after `low`, up to and including `high`."""
+            (low_heat, low_T), (high_heat, high_T) = low, high
+            middle = point_at((low_heat + high_heat) / 2)
+            _, middle_T = middle
+            if halvings and abs(middle_T - (low_T + high_T) / 2) > _CHORD_TOLERANCE:
+                yield from refined(low, middle, halvings - 1)
+                yield from refined(middle, high, halvings - 1)
             else:
                 yield high
 
         corners = [(corner.energy_flow - cold.energy_flow, corner.T) for corner in phase_changes(cold)]
-        even = [at(duty * (step / _FIRST_PIECES)) for step in range(_FIRST_PIECES + 1)]
-        knots = sorted([*even, *(corner for corner in corners if 0 < corner[0] < duty)])
-        points = [knots[0], *(point for ends in pairwise(knots) for point in up_to(*ends, _MOST_HALVINGS))]
+        knots = [point_at(duty * (piece / _FIRST_PIECES)) for piece in range(_FIRST_PIECES + 1)]
+        knots += [(heat, T) for heat, T in corners if 0 < heat < duty]
+        knots.sort()
+        points = [knots[0]]
+        for low, high in pairwise(knots):
+            points += refined(low, high, _MAX_HALVINGS)
         heats, temperatures = zip(*points, strict=True)
-        # Rounding may dent a level stretch.
+        # Rounding can make the temperature dip along a level stretch.
         return cls(tuple(zip(heats, accumulate(temperatures, max), strict=True)))
 
     @classmethod
     def quenched(cls, gas: Stream, T: float, duty: float) -> Self:
-        """Give the `duty` left over when a liquid cools a gas to `T`.
+        """Return the hot side of a quench, in which a liquid cools a gas.
 
         What the liquid takes comes off the hot end of the gas's curve. Heat beyond that curve, as of organics that
         condense, is put at `T`, where it is sure to be available.
+
+        Args:
+            gas: the gas before the quench.
+            T: its temperature after the quench, in K.
+            duty: the heat left to be removed, in W.
         """
         end = gas.with_temperature(T)
         from_gas = min(max(gas.energy_flow - end.energy_flow, 0.0), duty)
         curve = cls.path(end.with_heat(from_gas), end).points
-        return cls(((0.0, curve[0][1]), *((duty - from_gas + heat, at) for heat, at in curve)))
+        _, coldest_T = curve[0]
+        shifted = [(duty - from_gas + heat, point_T) for heat, point_T in curve]
+        return cls(((0.0, coldest_T), *shifted))
 
 
 @dataclass(frozen=True)
@@ -106,8 +128,13 @@ class Exchange:
     its heat inlets.
 
     Attributes:
+        hot: the side that gives the heat.
+        cold: the side that takes it.
         name: which part of the unit this is, if it has several.
         fixed: the cold side needs this very stream, so heat integration may not match either side with another.
+
+    Raises:
+        InputError: if there is no side, or the two sides differ in duty.
     """
 
     _: KW_ONLY
@@ -130,5 +157,5 @@ class Exchange:
 
     @property
     def duty(self) -> float:
-        """The heat passed."""
+        """The heat passed, in W."""
         return max(side.duty for side in (self.hot, self.cold) if side)

@@ -29,12 +29,21 @@ _COMPOSITION_TOLERANCE = 0.01
 
 
 class Parameter(Generic[T]):
-    """One input of a unit or plant: what it means, how it is read and checked, and its default.
+    """The declaration of one input of a unit or plant: what it means, how it is read and checked, and its default.
 
-    On a unit it accepts text or a quantity, and reads back as a float in its measure.
+    On a unit it accepts text or a quantity, and reads back as a float in its measure. `number`, `whole`, `choice` and
+    the other declaring functions make the usual kinds.
 
-    `overrides` is for a parameter of a plant's `build`. It gives the dotted paths to which `build` passes the value, so
-    that setting the parameter replaces any earlier setting of those paths.
+    Args:
+        read: converts a given value, or raises `InputError` with the cause and the remedy.
+        meaning: what it is, as help and the manual show it.
+        default: as a user would give it. None makes the parameter optional; leave it out to make it required.
+        accepts: the values that it takes, in words, for the manual.
+        measures: the SI units in which a number may be held; empty if it is not a number.
+        bounds: the limits of a number.
+        usual: the range outside which a number gives a warning.
+        overrides: for a parameter of a plant's `build`, the dotted path or paths to which `build` passes the value.
+            Setting the parameter then replaces any earlier setting of those paths.
     """
 
     def __init__(
@@ -49,25 +58,42 @@ class Parameter(Generic[T]):
         usual: Range | None = None,
         overrides: Paths = (),
     ) -> None:
-        self._read, self.meaning, self.accepts = read, meaning, accepts
-        self.measures, self.bounds, self.usual = measures, bounds, usual
+        self._read = read
+        self.meaning = meaning
+        self.accepts = accepts
+        self.measures = measures
+        self.bounds = bounds
+        self.usual = usual
         self.overrides = (overrides,) if isinstance(overrides, str) else tuple(overrides)
-        self.required, self.optional, self.given_default = default is REQUIRED, default is None, default
+        self.required = default is REQUIRED
+        self.optional = default is None
+        self.given_default = default
         self.default = None if self.required or self.optional else read(default)
 
     def read(self, value: object, owner: str, name: str) -> T | None:
-        """Parse and check a value, naming its owner in any error."""
+        """Parse and check a value.
+
+        Args:
+            value: as the user gave it.
+            owner, name: the unit or plant, and the parameter, for the error message.
+
+        Returns:
+            The parsed value; None for an optional parameter that is given None or "none".
+
+        Raises:
+            InputError: if the value cannot be used.
+        """
         if self.optional and (value is None or (isinstance(value, str) and value.strip().lower() == "none")):
             return None
         try:
             return self._read(value)
         except InputError as error:
-            raise InputError(
-                f"{owner}, {name}: {str(error).rstrip('.?')}{'?' if str(error)[-1] == '?' else '.'}"
-            ) from None
+            cause = str(error)
+            ending = "?" if cause.endswith("?") else "."
+            raise InputError(f"{owner}, {name}: {cause.rstrip('.?')}{ending}") from None
 
     def unusual(self, value: object) -> str | None:
-        """Say how a value lies outside the usual range, if it does."""
+        """Return a phrase that says how `value` lies outside the usual range, or None if it does not."""
         if self.usual and isinstance(value, float) and not within(value, self.usual):
             measure = self.measures[0]
             return f"{show(value, measure)} is outside the usual range, {show_range(self.usual, measure)}"
@@ -84,7 +110,7 @@ class Parameter(Generic[T]):
 
 
 def read_all(declared: Mapping[str, Parameter[Any]], given: Mapping[str, object], owner: str) -> dict[str, Any]:
-    """Parse the values given for some declared parameters."""
+    """Return the parsed values of the parameters given, or raise `InputError` for an unknown name or a bad value."""
     for name in given:
         if name not in declared:
             raise unknown_name("parameter", name, declared, owner)
@@ -92,7 +118,7 @@ def read_all(declared: Mapping[str, Parameter[Any]], given: Mapping[str, object]
 
 
 def with_defaults(declared: Mapping[str, Parameter[Any]], given: Mapping[str, object], owner: str) -> dict[str, Any]:
-    """Parse the values given, and fill in the defaults of the others."""
+    """Return the value of every declared parameter: parsed where it is given, and otherwise its default."""
     values = read_all(declared, given, owner)
     for name, parameter in declared.items():
         if parameter.required and name not in values:
@@ -101,30 +127,35 @@ def with_defaults(declared: Mapping[str, Parameter[Any]], given: Mapping[str, ob
 
 
 def within(value: float, limits: Range) -> bool:
-    """Say whether a value lies in a range, allowing for the rounding of a unit conversion."""
+    """Return whether a value lies in a range, allowing for the rounding of a unit conversion."""
     slack = 1e-12 * abs(value)
     return limits[0] - slack <= value <= limits[1] + slack
 
 
 def show_range(limits: Range, measure: str) -> str:
-    """Write a range for a message.
+    """Return a range as text, for a message.
 
     >>> show_range((0, 1), "share"), show_range((0, math.inf), "W")
     ('0 % to 100 %', '0 kW or more')
     """
     low, high = limits
+    if math.isinf(low) and math.isinf(high):
+        return "any value"
     if math.isinf(high):
-        return "any value" if math.isinf(low) else f"{show(low, measure)} or more"
-    return f"{show(high, measure)} or less" if math.isinf(low) else f"{show(low, measure)} to {show(high, measure)}"
+        return f"{show(low, measure)} or more"
+    if math.isinf(low):
+        return f"{show(high, measure)} or less"
+    return f"{show(low, measure)} to {show(high, measure)}"
 
 
-# A declaration outlives the block in which its module happens to be imported.
+# The text is stored, so it must not depend on the display units in force when its module is imported.
 @displayed_in("metric")
 def _declared_range(limits: Range, measure: str) -> str:
     return show_range(limits, measure)
 
 
 def _bounded(value: object, measures: tuple[str, ...], bounds: Range) -> Measured:
+    """Return a value parsed in one of some measures, or raise `InputError` if it is out of bounds."""
     parsed = parse(value, *measures)
     if not within(parsed, bounds):
         remedy = f"give {show_range(bounds, parsed.measure)}"
@@ -163,11 +194,20 @@ def number(
     usual: Range | None = None,
     overrides: Paths = (),
 ) -> Parameter[Any]:
-    """Declare a quantity that reads back as a float in `measure`. A default of None makes it optional.
+    """Declare a quantity, which reads back as an SI float. The solver can vary one.
 
-    A value outside `bounds` is refused, and one outside `usual` gives a warning; both are floats in the measure.
-    Without `bounds` a value may not be negative, nor a share exceed 1. With several measures, such as a flow by mass
-    or by amount, `measure_of` tells which one was given.
+    Args:
+        measure: its SI unit, such as "W"; "share" for a fraction, and "" for a plain number. With several, such as a
+            flow by mass or by amount, the value's own `measure` tells which was given.
+        meaning: what it is, as help and the manual show it.
+        default: as a user would give it. None makes it optional; leave it out to make it required.
+        bounds: floats in the measure, outside which a value is refused. Default: not negative, a share at most 1, and a
+            temperature or pressure within the property data.
+        usual: floats in the measure, outside which a value gives a warning.
+        overrides: for a parameter of `build`, the paths to which it is passed; see `Parameter`.
+
+    Returns:
+        The declaration.
     """
     measures = (measure,) if isinstance(measure, str) else measure
     limits = bounds or _NATURAL_BOUNDS.get(measures[0], (0.0, math.inf))
@@ -184,7 +224,7 @@ def number(
 
 
 def measure_of(value: float) -> str:
-    """Give the measure in which a parameter's value was read."""
+    """Return the measure in which a parameter's value was read."""
     return value.measure if isinstance(value, Measured) else ""
 
 
@@ -195,7 +235,17 @@ def whole(
     meaning: str, default: int | _Missing = ..., *, least: int = ..., overrides: Paths = ...
 ) -> Parameter[int]: ...
 def whole(meaning: str, default: object = REQUIRED, *, least: int = 1, overrides: Paths = ()) -> Parameter[Any]:
-    """Declare a whole number. The solver never varies one."""
+    """Declare a whole number. The solver never varies one.
+
+    Args:
+        meaning: what it is, as help and the manual show it.
+        default: None makes it optional; leave it out to make it required.
+        least: the smallest value allowed.
+        overrides: for a parameter of `build`, the paths to which it is passed; see `Parameter`.
+
+    Returns:
+        The declaration.
+    """
 
     def read(value: object) -> int:
         count = value if isinstance(value, Integral) and not isinstance(value, bool) else parse(value, "")
@@ -209,7 +259,17 @@ def whole(meaning: str, default: object = REQUIRED, *, least: int = 1, overrides
 def choice(
     options: Collection[str], meaning: str, default: str | _Missing = REQUIRED, *, overrides: Paths = ()
 ) -> Parameter[str]:
-    """Declare one of a few names."""
+    """Declare a choice of one among a few names.
+
+    Args:
+        options: the names allowed.
+        meaning: what it is, as help and the manual show it.
+        default: one of the options; leave it out to make the choice required.
+        overrides: for a parameter of `build`, the paths to which it is passed; see `Parameter`.
+
+    Returns:
+        The declaration.
+    """
 
     def read(value: object) -> str:
         if not isinstance(value, str) or value not in options:
@@ -220,7 +280,7 @@ def choice(
 
 
 def read_flag(value: object) -> bool:
-    """Read a switch, given as a bool or a word."""
+    """Return the value of a switch that is given as a bool or a word."""
     word = str(value).strip().lower()
     if word not in ("true", "yes", "false", "no"):
         raise InputError(f"{value!r} cannot be used; give true or false")
@@ -228,7 +288,16 @@ def read_flag(value: object) -> bool:
 
 
 def flag(meaning: str, default: bool = False, *, overrides: Paths = ()) -> Parameter[bool]:
-    """Declare a switch."""
+    """Declare a switch, which takes a bool or one of the words true, false, yes and no.
+
+    Args:
+        meaning: what it is, as help and the manual show it.
+        default: its value when none is given.
+        overrides: for a parameter of `build`, the paths to which it is passed; see `Parameter`.
+
+    Returns:
+        The declaration.
+    """
     return Parameter(read_flag, meaning, default, accepts="true, false", overrides=overrides)
 
 
@@ -255,7 +324,7 @@ class Shares(Mapping[str, float]):
 
 
 def _read_mapping(value: object, names: Collection[str], bounds: Range) -> dict[str, float]:
-    """Read a mapping, or text such as "N2: 0.79, O2: 0.21" as the command line gives it."""
+    """Return the shares in a mapping, or in text such as "N2: 0.79, O2: 0.21" as the command line gives it."""
     if isinstance(value, str) and ":" in value:
         pairs = [pair.partition(":") for pair in value.strip(" {}").split(",")]
         value = {name.strip(" \"'"): share.strip(" \"'") for name, _, share in pairs}
@@ -279,7 +348,19 @@ _NAMED_GASES = MappingProxyType(
 
 
 def composition(meaning: str, default: object = REQUIRED, *, overrides: Paths = ()) -> Parameter[Mapping[str, float]]:
-    """Declare a gas, by name or by mole fractions (or percentages) that add up to within 1 % of the whole."""
+    """Declare a gas, which reads back as mole fractions that add up to 1.
+
+    It takes air, oxygen, nitrogen or methane by name, or mole fractions or percentages that add up to within 1 % of
+    the whole.
+
+    Args:
+        meaning: what it is, as help and the manual show it.
+        default: as a user would give it; leave it out to make it required.
+        overrides: for a parameter of `build`, the paths to which it is passed; see `Parameter`.
+
+    Returns:
+        The declaration.
+    """
 
     def read(value: object) -> Mapping[str, float]:
         if isinstance(value, str) and ":" not in value:
@@ -311,7 +392,16 @@ def share_by_name(names: Collection[str], meaning: str) -> Parameter[float | Map
 
 
 def fuel(meaning: str, default: object = REQUIRED, *, overrides: Paths = ()) -> Parameter[Fuel]:
-    """Declare a fuel: a `Fuel`, the name of one in the library, or FILE[#NAME][@BASIS]."""
+    """Declare a fuel, which takes a `Fuel`, the name of one in the library, or FILE[#NAME][@BASIS].
+
+    Args:
+        meaning: what it is, as help and the manual show it.
+        default: as a user would give it; leave it out to make it required.
+        overrides: for a parameter of `build`, the paths to which it is passed; see `Parameter`.
+
+    Returns:
+        The declaration.
+    """
 
     def read(value: object) -> Fuel:
         if isinstance(value, Fuel):
@@ -322,7 +412,8 @@ def fuel(meaning: str, default: object = REQUIRED, *, overrides: Paths = ()) -> 
             return Fuel.named(value)
         from flowsheet.io.fuels.reader import fuel_from, names_a_file
 
-        return fuel_from(text) if names_a_file(text := os.fspath(value)) else Fuel.named(text)
+        text = os.fspath(value)
+        return fuel_from(text) if names_a_file(text) else Fuel.named(text)
 
     return Parameter(
         read, meaning, default, accepts=f"a Fuel, FILE#NAME, or {', '.join(Fuel.names())}", overrides=overrides

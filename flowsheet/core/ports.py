@@ -10,6 +10,8 @@ class Inlet:
     """A port at which a unit takes a stream.
 
     Attributes:
+        meaning: what enters here, as the manual and error messages describe it.
+        kind: the class of the stream: `Stream`, `Heat`, `Work` or `Energy`.
         many: it takes any number of streams, and `run` gets them as a tuple.
         optional: it may stay unconnected, and `run` then gets None.
         drawn: the unit decides the flow, and states it in `Outcome.demands`. Override `Unit.draws` if that depends
@@ -31,6 +33,8 @@ class Outlet:
     """A port at which a unit gives a stream. An unconnected one leaves the plant.
 
     Attributes:
+        meaning: what leaves here, as the manual describes it.
+        kind: the class of the stream: `Stream`, `Heat`, `Work` or `Energy`.
         follows: the inlet whose flow passes to this outlet, and to which a demand on this outlet is carried.
         supplies: the unit gives what is asked for in its `requests`. Override `Unit.supplies` if that depends on
             the parameters.
@@ -47,7 +51,12 @@ class Outlet:
 
 @dataclass(frozen=True)
 class Figure:
-    """A number that a unit reports, as a float in `measure`."""
+    """A number that a unit reports in its `Outcome`.
+
+    Attributes:
+        measure: the SI unit of the float, such as "W" or "kg/s"; "share" for a fraction, and "" for a plain number.
+        meaning: what it is, as the manual describes it.
+    """
 
     measure: str
     meaning: str

@@ -12,8 +12,8 @@ class Site(Account):
 
     copies: Parameter[int] = whole("Number of identical sites", 1)
     hours: Parameter[float | None] = number(
-        "h", "Hours run a year; none is the plant's availability", None, bounds=(1, HOURS_PER_YEAR)
+        "h", "Running hours a year. Default: as the plant's availability gives", None, bounds=(1, HOURS_PER_YEAR)
     )
 
-    gross_power = Figure("W", "Electricity made at one copy")
-    net_power = Figure("W", "Electricity exported by one copy, or bought if negative")
+    gross_power = Figure("W", "Electricity made at one copy of the site")
+    net_power = Figure("W", "Electricity exported by one copy of the site, or bought if negative")

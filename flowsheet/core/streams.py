@@ -35,7 +35,14 @@ def _fractions(amounts: dict[str, float]) -> dict[str, float]:
 class Stream:
     """Matter at a pressure, with an enthalpy flow from which its temperature and its condensate follow.
 
-    A property that has no meaning for this stream, such as the dew point of a dry gas, is None.
+    A stream is immutable, and holds SI floats. A property that has no meaning for it, such as the dew point of a dry
+    gas, is None. Reading one that needs the temperature raises `SolveError` if that lies outside the property data.
+
+    Args:
+        matter: what flows.
+        H: the enthalpy flow in W, with the elements at 25 degC as zero. `Stream.at` takes a temperature instead.
+        P: the absolute pressure in Pa.
+        state: the temperature and liquid water, if they are already known.
 
     >>> gas = Stream.at(Matter.gases({"N2": 0.9, "H2O": 0.1}), T=400.0, P=101325.0)
     >>> round(gas.dew_point - 273.15, 1), round(gas.with_temperature(313.15).condensate / water.MOLAR_MASS, 5)
@@ -47,16 +54,32 @@ class Stream:
     amount_measure: ClassVar[str] = "kg/s"
 
     def __init__(self, matter: Matter, H: float, P: float, state: State | None = None) -> None:
-        self._matter, self._H, self._P, self._state = matter, H, P, state
+        self._matter = matter
+        self._H = H
+        self._P = P
+        self._state = state
 
     @classmethod
     def at(cls, matter: Matter, T: float, P: float) -> Self:
-        """Make a stream at a temperature and pressure."""
+        """Return a stream of `matter` at temperature `T` in K and pressure `P` in Pa.
+
+        Raises:
+            SolveError: if the state lies outside the property data.
+        """
         return cls._in_state(matter, flash.state_at(matter, T, P), P)
 
     @classmethod
     def saturated(cls, mass_flow: float, P: float, quality: float) -> Self:
-        """Make boiling water, of which the share `quality` is steam."""
+        """Return boiling water.
+
+        Args:
+            mass_flow: in kg/s.
+            P: the pressure in Pa.
+            quality: the mass fraction of steam, from 0 to 1.
+
+        Raises:
+            SolveError: if water cannot boil at this pressure.
+        """
         matter = Matter.water(mass_flow)
         state = State(water.saturation_temperature(P), (1 - quality) * matter.free_water)
         return cls(matter, mass_flow * water.saturated_enthalpy(P, quality), P, state)
@@ -67,37 +90,47 @@ class Stream:
 
     @classmethod
     def empty(cls) -> Self:
-        """Make a stream that does not flow."""
+        """Return a stream with no flow, at 25 degC and 1 atm."""
         return cls(Matter(), 0.0, ATMOSPHERE, State(T_REFERENCE, 0.0))
 
     @classmethod
     def mix(cls, streams: Iterable["Stream"], P: float | None = None) -> "Stream":
-        """Mix adiabatically, at the lowest pressure among the streams that flow unless `P` is given."""
+        """Return the adiabatic mixture of some streams.
+
+        Args:
+            streams: any number of streams.
+            P: the mixture's pressure in Pa. Default: the lowest among the streams that flow.
+        """
         given = list(streams) or [cls.empty()]
-        first, *others = [stream for stream in given if stream.mass_flow > 0] or given[:1]
-        matter, H, lowest = first._matter, first._H, first._P
+        flowing = [stream for stream in given if stream.mass_flow > 0]
+        first, *others = flowing or given[:1]
+        if not others and P is None:
+            return first
+        matter, H, lowest_P = first._matter, first._H, first._P
         for other in others:
-            matter, H, lowest = matter + other._matter, H + other._H, min(lowest, other._P)
-        return first if not others and P is None else cls(matter, H, lowest if P is None else P)
+            matter = matter + other._matter
+            H = H + other._H
+            lowest_P = min(lowest_P, other._P)
+        return cls(matter, H, lowest_P if P is None else P)
 
     def with_temperature(self, T: float, P: float | None = None) -> "Stream":
-        """Bring the same matter to another temperature."""
+        """Return the same matter at temperature `T` in K, and at pressure `P` in Pa if that is given."""
         return Stream.at(self._matter, T, self._P if P is None else P)
 
     def with_heat(self, heat: float, P: float | None = None) -> "Stream":
-        """Add heat or work, in W, to the same matter."""
+        """Return the same matter with `heat` in W added, and at pressure `P` in Pa if that is given."""
         return Stream(self._matter, self._H + heat, self._P if P is None else P)
 
     def with_pressure(self, P: float) -> "Stream":
-        """Throttle to another pressure at the same enthalpy."""
+        """Return the stream throttled to pressure `P` in Pa, at the same enthalpy."""
         return self if P == self._P else Stream(self._matter, self._H, P)
 
     def isentropic(self, P: float) -> "Stream":
-        """Compress or expand reversibly to another pressure."""
+        """Return the stream compressed or expanded reversibly to pressure `P` in Pa."""
         return Stream._in_state(self._matter, flash.state_with_entropy(self._matter, self.entropy_flow, P), P)
 
     def with_amount(self, amount: float) -> "Stream":
-        """Give the same fluid at another mass flow, in kg/s."""
+        """Return the same fluid at a mass flow of `amount` kg/s. A stream with no flow stays as it is."""
         return self * (amount / self.mass_flow) if self.mass_flow > 0 else self
 
     def __mul__(self, factor: float) -> "Stream":
@@ -107,9 +140,16 @@ class Stream:
     __rmul__ = __mul__
 
     def divide(self, part: Matter, P: float | None = None) -> tuple["Stream", "Stream"]:
-        """Separate a part from the rest at this temperature.
+        """Separate some of the matter from the rest, at the stream's temperature.
 
         Where separating changes the phase of some water, the latent heat is shared by mass.
+
+        Args:
+            part: the matter to take out.
+            P: the pressure of both streams in Pa. Default: unchanged.
+
+        Returns:
+            The part and the rest, whose enthalpy flows add up to this stream's.
         """
         if self.mass_flow <= 0:
             return self, self
@@ -167,7 +207,7 @@ class Stream:
     @property
     @_reading("mol/s")
     def molar_flow(self) -> float:
-        """Gases and free water; lumps have no molar mass."""
+        """Molar flow of gases and free water, without solids, tar or oil, which have no molar mass."""
         return self._matter.dry_gas + self._matter.free_water
 
     @property
@@ -178,19 +218,19 @@ class Stream:
     @property
     @_reading("Nm3/s")
     def normal_flow(self) -> float:
-        """Wet gas, as a volume at 0 degC and 1 atm."""
+        """Flow of wet gas, as a volume at 0 degC and 1 atm."""
         return self.vapour / MOL_PER_NM3
 
     @property
     @_reading("Nm3/s")
     def dry_normal_flow(self) -> float:
-        """Dry gas, as a volume at 0 degC and 1 atm."""
+        """Flow of dry gas, as a volume at 0 degC and 1 atm."""
         return self._matter.dry_gas / MOL_PER_NM3
 
     @property
     @_reading("m3/s")
     def volume_flow(self) -> float:
-        """Actual volume of the gas, or of water and steam that flow alone."""
+        """Actual volume flow of the gas, or of pure water and steam."""
         if (quality := self.quality) is not None:
             return self.mass_flow * water.specific_volume(water.WaterState(self.T, quality), self._P)
         return self.vapour * R * self.T / self._P
@@ -198,20 +238,20 @@ class Stream:
     @property
     @_reading("kg/m3")
     def density(self) -> float | None:
-        """Density of the gas without its dust, tar and droplets, or of water and steam that flow alone."""
+        """Density of the gas without its dust, tar and droplets, or of pure water and steam."""
         carried = 0.0 if self.quality is not None else self._matter.lump_mass + self.condensate
         return _ratio(self.mass_flow - carried, self.volume_flow)
 
     @property
     @_reading("W")
     def energy_flow(self) -> float:
-        """Enthalpy, with the elements at 25 degC as zero."""
+        """Enthalpy flow, with the elements at 25 degC as zero."""
         return self._H
 
     @property
     @_reading("W/K")
     def entropy_flow(self) -> float:
-        """Entropy: absolute for gases and water, from 25 degC for lumps."""
+        """Entropy flow, absolute for gases and water, and counted from 25 degC for solids, tar and oil."""
         return flash.entropy(self._matter, self._phases, self._P)
 
     @property
@@ -223,13 +263,13 @@ class Stream:
     @property
     @_reading("W")
     def physical_exergy(self) -> float:
-        """Work to be had from reaching 25 degC and 1 atm, condensation included."""
+        """Maximum work from bringing the stream to 25 degC and 1 atm, condensation included."""
         return self.exergy_flow - self.chemical_exergy
 
     @property
     @_reading("W")
     def chemical_exergy(self) -> float:
-        """Work to be had, at 25 degC and 1 atm, from reacting with the environment and mixing into it."""
+        """Maximum work, at 25 degC and 1 atm, from reacting with the environment and mixing into it."""
         return exergy.chemical_exergy(self._matter)
 
     @property
@@ -305,7 +345,7 @@ class Stream:
     @property
     @_reading("kg/s")
     def condensate(self) -> float:
-        """Free water that is liquid."""
+        """Flow of liquid water, other than the moisture in a fuel."""
         return self._phases.liquid * water.MOLAR_MASS
 
     @property
@@ -318,10 +358,10 @@ class Stream:
     @property
     @_reading("share")
     def quality(self) -> float | None:
-        """Share of vapour in water and steam that flow alone."""
+        """Steam quality, the mass fraction of vapour in pure water and steam."""
         matter = self._matter
-        alone = flash.is_pure_water(matter) and not matter.lump_mass
-        return 1 - self._phases.liquid / matter.free_water if alone else None
+        is_pure_water = flash.is_pure_water(matter) and not matter.lump_mass
+        return 1 - self._phases.liquid / matter.free_water if is_pure_water else None
 
     @property
     @_reading("K")
@@ -359,7 +399,7 @@ class _Energy:
     @property
     @_reading("W")
     def power(self) -> float:
-        """Energy per time."""
+        """Flow of energy."""
         return self._power
 
     @property
@@ -377,7 +417,7 @@ class _Energy:
     @property
     @_reading("W")
     def physical_exergy(self) -> float:
-        """All of the power."""
+        """Equal to the power, as all of it is work."""
         return self._power
 
     @property
@@ -393,7 +433,7 @@ class _Energy:
 
     @classmethod
     def empty(cls) -> Self:
-        """Make a stream that does not flow."""
+        """Return a stream with no power."""
         return cls()
 
 
@@ -413,11 +453,11 @@ class Heat(_Energy):
     @property
     @_reading("W")
     def physical_exergy(self) -> float:
-        """The power times Carnot's factor between `T` and 25 degC."""
+        """The power times the Carnot factor between `T` and 25 degC."""
         return self._power * (1 - exergy.T0 / self._T) if self._power else 0.0
 
     def with_amount(self, amount: float) -> "Heat":
-        """Give heat of the same temperature at another power."""
+        """Return heat of the same temperature, with a power of `amount` W."""
         return Heat(amount, self._T)
 
 
@@ -428,7 +468,7 @@ class Work(_Energy):
     kind: ClassVar[str] = "work"
 
     def with_amount(self, amount: float) -> "Work":
-        """Give another power."""
+        """Return shaft work with a power of `amount` W."""
         return Work(amount)
 
 
@@ -464,13 +504,13 @@ class Energy(_Energy):
     @property
     @_reading("kg/s")
     def mass_flow(self) -> float:
-        """The mass that carries this energy; zero for a carrier with no heating value."""
+        """Mass flow that carries this energy; zero for a carrier with no heating value."""
         return _ratio(self._power, self._lhv) or 0.0
 
     @property
     @_reading("kg_dry/s")
     def dry_flow(self) -> float:
-        """That mass without its water."""
+        """Mass flow without water."""
         return self.mass_flow * (1 - self._moisture)
 
     @property
@@ -482,11 +522,11 @@ class Energy(_Energy):
     @property
     @_reading("W")
     def chemical_exergy(self) -> float:
-        """The LHV of the dry matter, which drying leaves as it is; all the power of a carrier that has no mass."""
+        """LHV flow of the dry matter, which drying does not change; the whole power for a carrier with no mass."""
         return self._power + combustion.LATENT_HEAT * self.mass_flow * self._moisture
 
     def with_amount(self, amount: float) -> "Energy":
-        """Give the same carrier at another power."""
+        """Return the same carrier, with a power of `amount` W."""
         return Energy(amount, self._lhv, self._moisture)
 
 
@@ -494,7 +534,7 @@ AnyStream: TypeAlias = Stream | Heat | Work | Energy
 
 
 def readings_of(kind: type[AnyStream]) -> dict[str, tuple[str, str]]:
-    """List the properties of a kind of stream that a path can read, each with its measure and meaning."""
+    """Return the measure and the meaning of each property that a dotted path can read from a kind of stream."""
     return _READINGS[kind]
 
 

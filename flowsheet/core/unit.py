@@ -14,7 +14,10 @@ from flowsheet.quantities import Measured, plain_unit
 
 
 class Violation(str):
-    """A note that a unit cannot work as asked. At a trial point it is harmless; at the solution it is an error."""
+    """A note that a unit cannot work as asked, with the cause and the remedy. Put it in `Outcome.notes`.
+
+    At a trial point of the solver it is harmless. At the solution it becomes a `SolveError`.
+    """
 
     __slots__ = ()
 
@@ -41,7 +44,7 @@ class Outcome:
     notes: Iterable[str] = ()
 
     def stream(self, port: str) -> Stream:
-        """Give the matter at an outlet."""
+        """Return the material stream at the outlet named `port`."""
         return cast(Stream, self.outlets[port])
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
@@ -53,7 +56,10 @@ class Outcome:
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
 class Equipment:
-    """Frozen, keyword-only parameters with named ports: what units and composites share."""
+    """What units, composites and accounts share: frozen, keyword-only parameters, and named ports and figures.
+
+    Making one raises `InputError` if a parameter is unknown or missing, or a value cannot be used.
+    """
 
     parameters: ClassVar[Mapping[str, Parameter[Any]]] = {}
     inlets: ClassVar[Mapping[str, Inlet]] = {}
@@ -66,8 +72,10 @@ class Equipment:
         def declared(kind: type) -> dict[str, Any]:
             return {name: member for name, member in members.items() if isinstance(member, kind)}
 
-        cls.parameters, cls.figures = declared(Parameter), declared(Figure)
-        cls.inlets, cls.outlets = declared(Inlet), declared(Outlet)
+        cls.parameters = declared(Parameter)
+        cls.figures = declared(Figure)
+        cls.inlets = declared(Inlet)
+        cls.outlets = declared(Outlet)
         cls.__signature__ = signature_of(cls.parameters)  # type: ignore[attr-defined]
 
     def __init__(self, *unnamed: object, **given: object) -> None:
@@ -78,24 +86,41 @@ class Equipment:
         self.validate()
 
     def validate(self) -> None:
-        """Refuse parameters that do not fit together, by raising `InputError`."""
+        """Raise `InputError` if the parameters do not fit together. Override this; it runs whenever they are set."""
 
     def require_one(self, *names: str, or_none: bool = False) -> None:
-        """Refuse unless exactly one of some optional parameters has a value."""
+        """Check that exactly one of some optional parameters has a value.
+
+        Args:
+            names: the parameters.
+            or_none: whether it is also allowed that none has a value.
+
+        Raises:
+            InputError: if several have a value, or none has and that is not allowed.
+        """
         given = [name for name in names if getattr(self, name) is not None]
         if len(given) > 1 or not (given or or_none):
-            found = f"it was given {' and '.join(given)}; set the others to None" if given else "it was given none"
-            raise InputError(f"{type(self).__name__} takes one of {', '.join(names)}, but {found}.")
+            fault = f"it was given {' and '.join(given)}; set the others to None" if given else "it was given none"
+            raise InputError(f"{type(self).__name__} takes one of {', '.join(names)}, but {fault}.")
 
     def measure(self, name: str) -> str | None:
-        """Give the measure of a figure or parameter, or None if it is no number."""
+        """Return the SI unit of the figure or parameter called `name`, or None if it is not a number."""
         if name in self.figures:
             return self.figures[name].measure
         measures = self.parameters[name].measures
-        return (measure_of(getattr(self, name)) or measures[0]) if measures else None
+        if not measures:
+            return None
+        return measure_of(getattr(self, name)) or measures[0]
 
     def replace(self, **changes: object) -> Self:
-        """Make a copy with some parameters changed."""
+        """Return a copy with some parameters changed.
+
+        Args:
+            changes: new values, by the parameters' names.
+
+        Raises:
+            InputError: if a parameter is unknown, or a value cannot be used.
+        """
         copy = object.__new__(type(self))
         copy.__dict__.update({name: self.__dict__[name] for name in self.parameters})
         copy.__dict__.update(read_all(self.parameters, changes, type(self).__name__))
@@ -122,10 +147,9 @@ class Equipment:
         return hash((type(self), self._values()))
 
     def __repr__(self) -> str:
-        changed = {
-            name: value for name, one in self.parameters.items() if (value := self.__dict__[name]) != one.default
-        }
-        return f"{type(self).__name__}({', '.join(f'{name}={_literal(value)}' for name, value in changed.items())})"
+        changed = [name for name, parameter in self.parameters.items() if self.__dict__[name] != parameter.default]
+        arguments = ", ".join(f"{name}={_literal(self.__dict__[name])}" for name in changed)
+        return f"{type(self).__name__}({arguments})"
 
 
 def _literal(value: object) -> str:
@@ -135,7 +159,7 @@ def _literal(value: object) -> str:
 
 
 def signature_of(parameters: Mapping[str, Parameter[Any]]) -> inspect.Signature:
-    """Describe declared parameters to `help` and to editors."""
+    """Return a signature that describes declared parameters to `help` and to editors."""
     keyword, empty = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
     return inspect.Signature(
         [
@@ -146,7 +170,7 @@ def signature_of(parameters: Mapping[str, Parameter[Any]]) -> inspect.Signature:
 
 
 class Account(Equipment):
-    """A named set of parameters that takes no part in the solver's passes."""
+    """A named set of parameters that takes no part in the solver's passes: a site, the economics or a cost item."""
 
 
 class Unit(Equipment):
@@ -163,17 +187,34 @@ class Unit(Equipment):
     is_junction: ClassVar[bool] = False
 
     def run(self, *args: Any, **streams: Any) -> Outcome:
-        """Take each inlet's stream by its port's name. A unit that `supplies` also takes `requests`, by outlet."""
+        """Work out the outlets from the inlets. Each subclass defines this, with an argument named after each inlet.
+
+        Args:
+            args: not used.
+            streams: the stream at each inlet. A unit that `supplies` also gets `requests`, the flow asked of each such
+                outlet.
+
+        Returns:
+            The outlet streams, power, heat loss, demands, figures and notes.
+        """
         raise InputError(f"{type(self).__name__} needs a method run(self, {', '.join(self.inlets)}) -> Outcome.")
 
     def exchanges(self, inlets: Mapping[str, Any], outcome: Outcome) -> Iterable[Exchange]:
-        """Declare the heat that passes in this unit. It is asked only after the solve, with the streams that arrive."""
+        """Declare the heat that passes in this unit, for T-Q diagrams and heat integration. It runs after the solve.
+
+        Args:
+            inlets: the streams that arrive, by the inlets' names.
+            outcome: what `run` returned for them.
+
+        Returns:
+            The exchanges; none, unless a subclass overrides this.
+        """
         return ()
 
     def draws(self) -> Collection[str]:
-        """Name the inlets whose flow this unit decides."""
+        """Return the names of the inlets whose flow this unit decides."""
         return [name for name, inlet in self.inlets.items() if inlet.drawn]
 
     def supplies(self) -> Collection[str]:
-        """Name the outlets whose flow this unit leaves to whatever draws on them."""
+        """Return the names of the outlets whose flow this unit leaves to whatever draws on them."""
         return [name for name, outlet in self.outlets.items() if outlet.supplies]

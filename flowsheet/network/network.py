@@ -25,32 +25,33 @@ class Schedule(NamedTuple):
 
     @property
     def weight(self) -> float:
-        """What turns a flow at one copy into the yearly mean of all."""
+        """The factor that turns a flow at one copy, while it runs, into the yearly mean of all copies."""
         return self.copies * self.running
 
 
 def unit_of(port: str) -> str:
-    """Give the unit's name in `unit.port`."""
+    """Return the unit's name in `unit.port`."""
     return port.rpartition(".")[0]
 
 
 def changed(name: str, equipment: _Equipment, changes: Mapping[str, object]) -> _Equipment:
-    """Change parameters of the equipment called `name`, and use that name in any error."""
+    """Return the equipment called `name` with some parameters changed, and use that name in any `InputError`."""
     try:
         return equipment.replace(**changes)
     except InputError as error:
-        kind = type(equipment).__name__
+        type_name = type(equipment).__name__
         message = str(error)
-        raise InputError(
-            label(name, equipment) + (message.removeprefix(kind) if message.startswith(kind) else f": {message}")
-        ) from None
+        rest = message.removeprefix(type_name) if message.startswith(type_name) else f": {message}"
+        raise InputError(label(name, equipment) + rest) from None
 
 
 @dataclass
 class Network:
-    """Plain units under dotted names.
+    """A flattened plant: plain units under dotted names.
 
     Attributes:
+        units: the plain units, parts of composites included.
+        composites: the composites, whose parts are among the units.
         links: the inlet to which each connected outlet leads, both as `unit.port`.
         feeds: the outlets that lead to each connected inlet, sorted so that the order of connecting does not matter.
         aliases: the plain unit's port behind each port of a composite.
@@ -77,23 +78,25 @@ class Network:
     def of(
         cls, assembly: Assembly, part_settings: Mapping[str, Mapping[str, object]], headlines: Mapping[str, str]
     ) -> "Network":
-        """Flatten an assembly."""
+        """Return an assembly flattened into plain units."""
         network = cls(part_settings=part_settings, headlines=headlines, located=dict(assembly.sites))
-        network._absorb(assembly, "")
+        network._add_assembly(assembly, "")
         for outlet, inlet in sorted(network.links.items()):
             network.feeds.setdefault(inlet, []).append(outlet)
-        available = network.economics.availability if network.economics else 1.0
-        network.sites = {
-            name: Schedule(site.copies, available if site.hours is None else site.hours / HOURS_PER_YEAR)
-            for name, site in network.accounts.items()
-            if isinstance(site, Site)
-        } or {"": Schedule(1, available)}
+        availability = network.economics.availability if network.economics else 1.0
+        for name, site in network.accounts.items():
+            if isinstance(site, Site):
+                running = availability if site.hours is None else site.hours / HOURS_PER_YEAR
+                network.sites[name] = Schedule(site.copies, running)
+        if not network.sites:
+            network.sites[""] = Schedule(1, availability)
         return network
 
     @property
     def economics(self) -> Economics | None:
         """The plant's economic terms, if it is costed."""
-        return terms if isinstance(terms := self.accounts.get(ECONOMICS), Economics) else None
+        account = self.accounts.get(ECONOMICS)
+        return account if isinstance(account, Economics) else None
 
     @property
     def spans_sites(self) -> bool:
@@ -101,36 +104,37 @@ class Network:
         return "" not in self.sites
 
     def site_of(self, name: str) -> str:
-        """Give the site of a unit, a part or a cost item."""
+        """Return the site of a unit, a part or a cost item."""
         return self.located.get(name.partition(".")[0], "")
 
     def weight(self, name: str) -> float:
-        """Give what a unit's flows count for in the plant's balances."""
+        """Return the factor on a unit's flows in the plant's balances, which differs from 1 only with sites."""
         return self.sites[self.site_of(name)].weight if self.spans_sites else 1.0
 
     def gain(self, outlet: str) -> float:
-        """Give the flow that arrives per flow that leaves an outlet. It differs from 1 only between sites."""
+        """Return the flow that arrives per flow that leaves an outlet. It differs from 1 only between sites."""
         return self.weight(outlet) / self.weight(self.links[outlet]) if self.located else 1.0
 
     def in_currency(self, measure: str) -> str:
-        """Put the plant's currency into a measure."""
+        """Return a measure with the plant's currency in place of any other money."""
         money, slash, per = measure.partition("/")
         currency = self.economics.currency if self.economics else CURRENCIES[0]
         return f"{currency}{slash}{per}" if money in ("money", *CURRENCIES) else measure
 
-    def _absorb(self, assembly: Assembly, composite: str) -> None:
+    def _add_assembly(self, assembly: Assembly, composite: str) -> None:
+        """Add the parts of the composite of this name or, if the name is empty, those of the plant itself."""
         prefix = f"{composite}." if composite else ""
         for name, equipment in assembly.units.items():
-            full = prefix + name
-            self.place(
-                full, changed(full, equipment, self.part_settings[full]) if full in self.part_settings else equipment
-            )
+            full_name = prefix + name
+            if full_name in self.part_settings:
+                equipment = changed(full_name, equipment, self.part_settings[full_name])
+            self.place(full_name, equipment)
         for outlet, inlet in assembly.links.items():
             self.links[self.port(prefix + outlet)] = self.port(prefix + inlet)
         for port, inner in assembly.exposed.items():
             self.aliases[prefix + port] = self.port(prefix + inner)
-        stated = assembly.specifications.values()
-        self.specifications += [one.inside(composite) for one in stated] if composite else stated
+        for specification in assembly.specifications.values():
+            self.specifications.append(specification.inside(composite) if composite else specification)
 
     def place(self, name: str, equipment: Equipment) -> None:
         """Add a unit, or a composite with all its parts."""
@@ -145,10 +149,10 @@ class Network:
         self.composites[name] = equipment
         parts = Assembly()
         equipment.assemble(parts)
-        self._absorb(parts, name)
+        self._add_assembly(parts, name)
 
     def port(self, path: str) -> str:
-        """Give the plain unit's port that a path stands for."""
+        """Return the plain unit's port that a path stands for."""
         name = unit_of(path)
         if name in self.composites and path not in self.aliases:
             owner = label(name, self.composites[name])
@@ -156,49 +160,51 @@ class Network:
         return self.aliases.get(path, path)
 
     def outer_name(self, port: str) -> str:
-        """Give a port's path as the user knows it, which for a part may be a port of its composite."""
+        """Return a port's path as the user knows it, which for a part may be a port of its composite."""
         return min((alias for alias, inner in self.aliases.items() if inner == port), key=len, default=port)
 
     def inlet(self, path: str) -> Inlet:
-        """Give the declaration of an inlet."""
+        """Return the declaration of an inlet."""
         name, _, port = path.rpartition(".")
         return self.units[name].inlets[port]
 
     def equipment(self, name: str) -> Equipment:
-        """Give a unit, a composite or an account."""
+        """Return a unit, a composite or an account."""
         return self.units.get(name) or self.composites.get(name) or self.accounts[name]
 
     def __contains__(self, name: str) -> bool:
         return name in self.units or name in self.composites or name in self.accounts
 
     def members(self, name: str) -> list[str]:
-        """Name the plain units that make up a unit or a composite."""
+        """Return the names of the plain units that make up a unit or a composite."""
         return [name] if name in self.units else [part for part in self.units if part.startswith(f"{name}.")]
 
     def locate(self, path: str) -> tuple[str, list[str]]:
-        """Split a dotted path into the name of its unit or composite, and the rest."""
+        """Return the name of the unit, composite or account in a dotted path, and the rest of the path's words."""
         name, *rest = path.split(".")
         if name not in self:
-            raise unknown_name(
-                "unit", name, [one for one in (*self.units, *self.composites, *self.accounts) if "." not in one]
-            )
-        while len(rest) > 1 and (part := f"{name}.{rest[0]}") in self:
-            name, rest = part, rest[1:]
+            top_level = [other for other in (*self.units, *self.composites, *self.accounts) if "." not in other]
+            raise unknown_name("unit", name, top_level)
+        while len(rest) > 1 and f"{name}.{rest[0]}" in self:
+            name = f"{name}.{rest.pop(0)}"
         return name, rest
 
     def parts(self, name: str) -> list[str]:
-        """Name a composite's own parts, without its name in front."""
-        return [one.rpartition(".")[2] for one in (*self.units, *self.composites) if unit_of(one) == name]
+        """Return the names of a composite's own parts, without its name in front."""
+        return [part.rpartition(".")[2] for part in (*self.units, *self.composites) if unit_of(part) == name]
 
     def parameter(self, path: str) -> tuple[str, str, Parameter[Any]]:
-        """Give the owner, the name and the declaration of the parameter at a path."""
+        """Return the owner, the name and the declaration of the parameter at a path."""
         owner, rest = self.locate(path)
-        equipment, name = self.equipment(owner), ".".join(rest)
+        equipment = self.equipment(owner)
+        name = ".".join(rest)
         if name in equipment.figures or (rest and rest[0] in (*equipment.inlets, *equipment.outlets)):
             raise InputError(f"{path} is a result, not a parameter; to reach a value, specify it and vary a parameter.")
         if name not in equipment.parameters:
             inner = [
-                f"{part}.{one}" for part in self.parts(owner) for one in self.equipment(f"{owner}.{part}").parameters
+                f"{part}.{parameter}"
+                for part in self.parts(owner)
+                for parameter in self.equipment(f"{owner}.{part}").parameters
             ]
             raise unknown_name("parameter", name, [*equipment.parameters, *inner], label(owner, equipment))
         return owner, name, equipment.parameters[name]

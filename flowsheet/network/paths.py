@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
-from flowsheet.core.assembly import LEAST, Composite, label
+from flowsheet.core.assembly import Composite, label, paths_in_minimum
 from flowsheet.core.ports import Inlet, Outlet
 from flowsheet.core.streams import AnyStream, Stream, readings_of
 from flowsheet.errors import InputError, require_text, unknown_name
@@ -18,16 +18,17 @@ _TOTALS = {
     "heat_loss": "Heat lost to the surroundings",
     "exergy_destruction": "Exergy destroyed",
 }
-_KEYS = {"gas": GASES, "composition": GASES, "dry_composition": GASES, "elements": (*ELEMENTS, "ash")}
+# The properties of a stream that are mappings, with the keys that each can have.
+_ENTRY_NAMES = {"gas": GASES, "composition": GASES, "dry_composition": GASES, "elements": (*ELEMENTS, "ash")}
 
 
 class Reading(NamedTuple):
     """How to read a path.
 
     Attributes:
-        measure: of the number, or numbers, that `get` gives; None for a stream or a parameter that is no number.
+        measure: of the number, or numbers, that `get` gives; None for a stream or a parameter that is not a number.
         units: the plain units that must have run first.
-        get: gives None where the value has no meaning in that state.
+        get: reads the value from a snapshot, or returns None where it has no meaning in that state.
         scalar: whether the value is one number, as a specification needs.
         costed: whether it is known only once the plant is solved and costed.
         meaning: as declared, for a unit's figure or parameter or a stream's property.
@@ -42,79 +43,97 @@ class Reading(NamedTuple):
 
 
 def resolve(network: Network, path: str) -> Reading:
-    """Find what a path names, or refuse it with the nearest right name."""
+    """Return how to read a dotted path.
+
+    Raises:
+        InputError: if the path names nothing, with the nearest name that exists.
+    """
     require_text(path, "a path", "dryer.outlet.T")
     if path in network.headlines:
         return resolve(network, network.headlines[path])
-    if several := LEAST.fullmatch(path):
-        return _least([resolve(network, one.strip()) for one in several[1].split(",")], path)
+    if paths := paths_in_minimum(path):
+        return _minimum_reading([resolve(network, inner) for inner in paths], path)
     if path in SUMMARY:
         figure = SUMMARY[path]
-        return Reading(
-            network.in_currency(figure.measure), network.units, figure.get, costed=figure.measure.startswith("money")
-        )
+        is_money = figure.measure.startswith("money")
+        return Reading(network.in_currency(figure.measure), network.units, figure.get, costed=is_money)
     if "." not in path and path not in network:
         raise unknown_name("summary figure", path, [*SUMMARY, *network.headlines])
+    return _equipment_reading(network, path)
+
+
+def _equipment_reading(network: Network, path: str) -> Reading:
+    """Return how to read a port, parameter, figure or total of a unit, composite or account."""
     name, rest = network.locate(path)
     equipment = network.equipment(name)
     ports: dict[str, Inlet | Outlet] = {**equipment.inlets, **equipment.outlets}
-    known = [*ports, *equipment.parameters, *equipment.figures, *(() if name in network.accounts else _TOTALS)]
+    known = [*ports, *equipment.parameters, *equipment.figures]
+    if name not in network.accounts:
+        known += _TOTALS
     if not rest or rest[0] in network.parts(name):
-        known = [*network.equipment(path).parameters, *network.equipment(path).outlets] if rest else known
-        raise InputError(f"{path} is a unit; add a port, parameter or figure, as in '{path}.{known[0]}'.")
+        examples = [*network.equipment(path).parameters, *network.equipment(path).outlets] if rest else known
+        raise InputError(f"{path} is a unit; add a port, parameter or figure, as in '{path}.{examples[0]}'.")
+
     member, *rest = rest
     if member in ports:
         return _port_reading(network, network.port(f"{name}.{member}"), ports[member].kind, rest)
     if member not in known or rest:
-        owner = label(name, equipment)
-        raise unknown_name(
-            "port, parameter or figure",
-            ".".join([member, *rest]) if member in known else member,
-            [*known, *network.parts(name)],
-            owner,
-        )
-    members = network.members(name)
-    if member not in equipment.figures and member not in equipment.parameters:
-        return _total(network, members, member)._replace(meaning=_TOTALS[member])
+        unknown = ".".join([member, *rest]) if member in known else member
+        raise unknown_name("port, parameter or figure", unknown, [*known, *network.parts(name)], label(name, equipment))
+    declared = equipment.figures.get(member) or equipment.parameters.get(member)
+    if declared is None:
+        return _total_reading(network, network.members(name), member)
     measure = equipment.measure(member)
     return Reading(
-        measure and network.in_currency(measure),
-        members,
+        None if measure is None else network.in_currency(measure),
+        network.members(name),
         lambda snapshot: _figure(snapshot, name, member),
         scalar=measure is not None,
         costed=name in network.accounts,
-        meaning=(equipment.figures.get(member) or equipment.parameters[member]).meaning,
+        meaning=declared.meaning,
     )
 
 
-def _total(network: Network, members: list[str], total: str) -> Reading:
+def _total_reading(network: Network, members: list[str], total: str) -> Reading:
+    """Return how to read one of `_TOTALS`, summed over some plain units."""
+
+    def outcome_total(snapshot: Snapshot) -> Any:
+        return sum(getattr(snapshot.outcomes[name], total) for name in members)
+
+    def exergy_total(snapshot: Snapshot) -> float:
+        return sum(destruction(snapshot, members).values())
+
     if total != "exergy_destruction":
-        return Reading("W", members, lambda snapshot: sum(getattr(snapshot.outcomes[one], total) for one in members))
-    feeders = [unit_of(outlet) for outlet, inlet in network.links.items() if unit_of(inlet) in members]
-    return Reading("W", [*members, *feeders], lambda snapshot: sum(destruction(snapshot, members).values()))
+        return Reading("W", members, outcome_total, meaning=_TOTALS[total])
+    upstream = [unit_of(outlet) for outlet, inlet in network.links.items() if unit_of(inlet) in members]
+    return Reading("W", [*members, *upstream], exergy_total, meaning=_TOTALS[total])
 
 
-def _least(readings: list[Reading], path: str) -> Reading:
-    if not all(one.scalar and one.measure == readings[0].measure for one in readings):
+def _minimum_reading(readings: list[Reading], path: str) -> Reading:
+    measure = readings[0].measure
+    if not all(reading.scalar and reading.measure == measure for reading in readings):
         raise InputError(f"{path} needs single numbers of one kind, such as two mass flows.")
 
-    def get(snapshot: Snapshot) -> float | None:
-        return min((value for one in readings if (value := one.get(snapshot)) is not None), default=None)
+    def minimum(snapshot: Snapshot) -> float | None:
+        values = [reading.get(snapshot) for reading in readings]
+        return min((value for value in values if value is not None), default=None)
 
-    units = [unit for one in readings for unit in one.units]
-    return Reading(readings[0].measure, units, get, costed=any(one.costed for one in readings))
+    units = [unit for reading in readings for unit in reading.units]
+    return Reading(measure, units, minimum, costed=any(reading.costed for reading in readings))
 
 
 def figures_of(snapshot: Snapshot, name: str) -> dict[str, Any]:
-    """Give what a unit or composite reports, costly figures still as functions."""
+    """Return the figures that a unit, composite or account reports, with costly ones still as functions."""
     equipment = snapshot.equipment[name]
     if isinstance(equipment, Composite):
         return dict(equipment.summarise(lambda inner: resolve(snapshot.network, f"{name}.{inner}").get(snapshot)))
-    return dict(snapshot.outcomes[name].figures if name in snapshot.outcomes else snapshot.accounts.get(name, {}))
+    if name in snapshot.outcomes:
+        return dict(snapshot.outcomes[name].figures)
+    return dict(snapshot.accounts.get(name, {}))
 
 
 def _figure(snapshot: Snapshot, name: str, member: str) -> Any:
-    """Give a figure, or a parameter. One that was left open is given as the unit solved for it."""
+    """Return a figure or a parameter. For a parameter that was not given, that is the value that the unit found."""
     equipment = snapshot.equipment[name]
     value = figures_of(snapshot, name).get(member)
     if value is None and member in equipment.parameters:
@@ -123,28 +142,37 @@ def _figure(snapshot: Snapshot, name: str, member: str) -> Any:
 
 
 def _port_reading(network: Network, port: str, kind: type[AnyStream], rest: list[str]) -> Reading:
+    """Return how to read the stream at a port or, if `rest` names them, a property of it or one entry of that."""
     is_outlet = port.rpartition(".")[2] in network.units[unit_of(port)].outlets
     outlets = [port] if is_outlet else network.feeds.get(port, [])
     units = [unit_of(outlet) for outlet in outlets]
 
     def stream(snapshot: Snapshot) -> AnyStream:
-        found: list[Any] = [snapshot.streams[port]] if is_outlet else [snapshot.arriving(outlet) for outlet in outlets]
-        if len(found) < 2:
-            return found[0] if found else kind.empty()
-        if kind is Stream:
-            return Stream.mix(found)
-        coldest: AnyStream = min(found, key=lambda one: getattr(one, "T", 0.0))
-        return coldest.with_amount(sum(one.amount for one in found))
+        if is_outlet:
+            return snapshot.streams[port]
+        return _combined(kind, [snapshot.arriving(outlet) for outlet in outlets])
 
     if not rest:
         return Reading(None, units, stream, scalar=False)
-    readings, (name, *keys) = readings_of(kind), rest
-    if name not in readings:
-        raise unknown_name("property", name, readings, f"The stream {port}")
-    measure, meaning = readings[name]
+    name, *keys = rest
+    properties = readings_of(kind)
+    if name not in properties:
+        raise unknown_name("property", name, properties, f"The stream {port}")
+    measure, meaning = properties[name]
     if not keys:
-        return Reading(measure, units, lambda one: getattr(stream(one), name), name not in _KEYS, meaning=meaning)
+        is_scalar = name not in _ENTRY_NAMES
+        return Reading(measure, units, lambda snapshot: getattr(stream(snapshot), name), is_scalar, meaning=meaning)
     key = ".".join(keys)
-    if key not in _KEYS.get(name, ()):
-        raise unknown_name("entry", key, _KEYS.get(name, ()), f"{port}.{name}")
-    return Reading(measure, units, lambda one: getattr(stream(one), name).get(key, 0.0), meaning=meaning)
+    if key not in _ENTRY_NAMES.get(name, ()):
+        raise unknown_name("entry", key, _ENTRY_NAMES.get(name, ()), f"{port}.{name}")
+    return Reading(measure, units, lambda snapshot: getattr(stream(snapshot), name).get(key, 0.0), meaning=meaning)
+
+
+def _combined(kind: type[AnyStream], streams: list[Any]) -> AnyStream:
+    """Return the streams that arrive at one inlet as a single stream. Heat is at the temperature of the coldest."""
+    if len(streams) < 2:
+        return streams[0] if streams else kind.empty()
+    if kind is Stream:
+        return Stream.mix(streams)
+    coldest: AnyStream = min(streams, key=lambda stream: getattr(stream, "T", 0.0))
+    return coldest.with_amount(sum(stream.amount for stream in streams))

@@ -13,10 +13,12 @@ class Snapshot:
     """The plant as the last pass left it.
 
     Attributes:
+        network: the flattened plant.
         equipment: every unit and composite, with the present values of varied parameters.
         streams: what each outlet gave.
         received: what each connected outlet's consumer took, which differs from `streams` where a loop is torn.
             Both are as one copy of the outlet's site gives them.
+        outcomes: what each unit's `run` returned.
         accounts: the figures of the economics and cost items, once the plant is solved.
     """
 
@@ -28,19 +30,21 @@ class Snapshot:
     accounts: dict[str, dict[str, float | None]] = field(default_factory=dict)
 
     def arriving(self, outlet: str) -> AnyStream:
-        """Give an outlet's stream as one copy of its consumer gets it."""
+        """Return an outlet's stream as one copy of its consumer gets it."""
         return scaled(self.streams[outlet], self.network.gain(outlet))
 
     def outside_heat(self, name: str) -> dict[str, Heat]:
-        """Give the heat that a unit draws at each inlet that nothing feeds. It is as hot as the hottest outlet."""
-        network, outcome = self.network, self.outcomes[name]
-        return {
-            inlet: Heat(demand, max(getattr(one, "T", T_REFERENCE) for one in (*outcome.outlets.values(), Heat())))
-            for port, demand in outcome.demands.items()
-            if (inlet := f"{name}.{port}") not in network.feeds and demand > 0 and network.inlet(inlet).kind is Heat
-        }
+        """Return the heat that a unit draws at each inlet that nothing feeds. It is as hot as the hottest outlet."""
+        outcome = self.outcomes[name]
+        heat = {}
+        for port, demand in outcome.demands.items():
+            inlet = f"{name}.{port}"
+            if inlet not in self.network.feeds and demand > 0 and self.network.inlet(inlet).kind is Heat:
+                temperatures = [getattr(stream, "T", T_REFERENCE) for stream in outcome.outlets.values()]
+                heat[inlet] = Heat(demand, max([*temperatures, T_REFERENCE]))
+        return heat
 
 
 def scaled(stream: AnyStream, gain: float) -> AnyStream:
-    """Multiply any stream's flow."""
+    """Return any kind of stream with its flow multiplied by `gain`."""
     return stream if gain == 1 else stream.with_amount(gain * stream.amount)

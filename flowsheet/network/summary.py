@@ -13,7 +13,7 @@ from flowsheet.network.snapshot import Snapshot
 
 
 class SummaryFigure(NamedTuple):
-    """A figure of the whole plant; `get` gives None where the plant has no such figure."""
+    """A figure of the whole plant; `get` returns None where the plant has no such figure."""
 
     measure: str
     meaning: str
@@ -21,7 +21,13 @@ class SummaryFigure(NamedTuple):
 
 
 class Power(NamedTuple):
-    """Electricity in W. `sold` and `bought` are yearly means; `running` is the share of the year that generates."""
+    """A plant's electricity, in W.
+
+    Attributes:
+        gross, net: made, and made less used, by all copies of the generating sites while they run.
+        sold, bought: yearly means, of the generating sites and of the others.
+        running: the share of the year for which the plant generates.
+    """
 
     gross: float
     net: float
@@ -31,7 +37,7 @@ class Power(NamedTuple):
 
 
 def site_powers(snapshot: Snapshot) -> tuple[dict[str, float], dict[str, float]]:
-    """Give the gross and the net power of one copy of each site."""
+    """Return the gross and the net power of one copy of each site."""
     network = snapshot.network
     gross, net = dict.fromkeys(network.sites, 0.0), dict.fromkeys(network.sites, 0.0)
     for name, outcome in snapshot.outcomes.items():
@@ -43,23 +49,29 @@ def site_powers(snapshot: Snapshot) -> tuple[dict[str, float], dict[str, float]]
 
 
 def power_of(snapshot: Snapshot) -> Power:
-    """Add up electricity, never netting one site's use against another's output."""
-    sites, (gross, net) = snapshot.network.sites, site_powers(snapshot)
+    """Return the plant's electricity, never netting one site's use against another's output."""
+    sites = snapshot.network.sites
+    gross, net = site_powers(snapshot)
     # A site that makes less than it uses buys the rest, unless no site exports.
-    generating = [site for site in sites if net[site] > 0] or [site for site in sites if gross[site] > 0]
-    made = sum(sites[site].copies * gross[site] for site in generating)
+    generating = [site for site in sites if net[site] > 0]
+    if not generating:
+        generating = [site for site in sites if gross[site] > 0]
+    total_gross = sum(sites[site].copies * gross[site] for site in generating)
+    if total_gross:
+        running = sum(sites[site].weight * gross[site] for site in generating) / total_gross
+    else:
+        running = max(site.running for site in sites.values())
     return Power(
-        gross=made,
+        gross=total_gross,
         net=sum(sites[site].copies * net[site] for site in generating or sites),
         sold=sum(sites[site].weight * net[site] for site in generating),
         bought=-sum(sites[site].weight * net[site] for site in sites if site not in generating),
-        running=sum(sites[site].weight * gross[site] for site in generating) / made
-        if made
-        else max(site.running for site in sites.values()),
+        running=running,
     )
 
 
 def _per_hour_run(snapshot: Snapshot, flows: Iterable[tuple[str, float]]) -> float:
+    """Return the total of some units' flows, per hour of generation."""
     network = snapshot.network
     if len(network.sites) == 1:
         return next(iter(network.sites.values())).copies * sum(flow for _, flow in flows)
@@ -67,15 +79,15 @@ def _per_hour_run(snapshot: Snapshot, flows: Iterable[tuple[str, float]]) -> flo
 
 
 def _feeds(snapshot: Snapshot) -> Iterator[tuple[str, AnyStream]]:
+    """Yield the name of each source, with each stream that it gives."""
     for name, unit in snapshot.network.units.items():
         if not unit.inlets:
             yield from ((name, stream) for stream in snapshot.outcomes[name].outlets.values())
 
 
 def _fuel_input(snapshot: Snapshot) -> float:
-    return _per_hour_run(
-        snapshot, ((name, one.lhv_flow) for name, one in _feeds(snapshot) if isinstance(one, Stream | Energy))
-    )
+    fuels = [(name, stream.lhv_flow) for name, stream in _feeds(snapshot) if isinstance(stream, Stream | Energy)]
+    return _per_hour_run(snapshot, fuels)
 
 
 def _net_efficiency(snapshot: Snapshot) -> float | None:
@@ -102,44 +114,50 @@ def _useful_heat(snapshot: Snapshot) -> float | None:
 
 def _heat_efficiency(snapshot: Snapshot) -> float | None:
     heat = _useful_heat(snapshot)
-    return heat / fuel if heat and (fuel := _fuel_input(snapshot)) > 0 else None
+    if not heat:
+        return None
+    fuel = _fuel_input(snapshot)
+    return heat / fuel if fuel > 0 else None
 
 
 def _total_efficiency(snapshot: Snapshot) -> float | None:
-    if (of_heat := _heat_efficiency(snapshot)) is None:
+    heat_efficiency = _heat_efficiency(snapshot)
+    if heat_efficiency is None:
         return None
     power = power_of(snapshot)
-    return of_heat + (power.sold - power.bought) / power.running / _fuel_input(snapshot)
+    return heat_efficiency + (power.sold - power.bought) / power.running / _fuel_input(snapshot)
 
 
-def _of_power(figure: Callable[[Power], float]) -> Callable[[Snapshot], float | None]:
+def _power_figure(figure: Callable[[Power], float]) -> Callable[[Snapshot], float | None]:
     return lambda snapshot: figure(power_of(snapshot)) or None
 
 
-def _of_economics(figure: str) -> Callable[[Snapshot], float | None]:
+def _economics_figure(figure: str) -> Callable[[Snapshot], float | None]:
     return lambda snapshot: snapshot.accounts.get(ECONOMICS, {}).get(figure)
 
 
 SUMMARY = {
     "net_power": SummaryFigure("W", "Electricity made less electricity used", lambda snapshot: power_of(snapshot).net),
-    "gross_power": SummaryFigure("W", "Electricity made", _of_power(lambda power: power.gross)),
-    "parasitic_power": SummaryFigure("W", "Electricity used", _of_power(lambda power: power.gross - power.net)),
+    "gross_power": SummaryFigure("W", "Electricity made", _power_figure(lambda power: power.gross)),
+    "parasitic_power": SummaryFigure(
+        "W", "Electricity used by the plant itself", _power_figure(lambda power: power.gross - power.net)
+    ),
     "bought_power": SummaryFigure(
         "W",
-        "Electricity bought by other sites",
-        _of_power(lambda power: power.bought / power.running * (power.gross > 0)),
+        "Electricity bought by sites that export none",
+        _power_figure(lambda power: power.bought / power.running if power.gross > 0 else 0.0),
     ),
-    "fuel_input": SummaryFigure("W", "LHV as delivered of all that can burn, pilot fuel included", _fuel_input),
+    "fuel_input": SummaryFigure("W", "LHV input of all fuels as delivered, pilot fuel included", _fuel_input),
     "outside_heat": SummaryFigure("W", "Heat brought in from outside the plant", _outside_heat),
     "net_efficiency": SummaryFigure("share", "Net power, less any bought, over fuel input", _net_efficiency),
     "useful_heat": SummaryFigure("W", "Heat delivered to consumers", _useful_heat),
     "heat_efficiency": SummaryFigure("share", "Useful heat over fuel input", _heat_efficiency),
     "total_efficiency": SummaryFigure("share", "Useful heat and net power over fuel input", _total_efficiency),
-    "capital_cost": SummaryFigure("money", "Total plant cost", _of_economics("capital")),
+    "capital_cost": SummaryFigure("money", "Total plant cost", _economics_figure("capital")),
     "annual_cost": SummaryFigure(
-        "money/yr", "Capital charge and running costs, less credits", _of_economics("annual_cost")
+        "money/yr", "Capital charge and running costs, less credits", _economics_figure("annual_cost")
     ),
     "electricity_cost": SummaryFigure(
-        "money/kWh", "Annual cost over electricity sold", _of_economics("electricity_cost")
+        "money/kWh", "Annual cost per unit of electricity sold", _economics_figure("electricity_cost")
     ),
 }

@@ -1,1 +1,1 @@
-"""What a user holds. Its public names are exported by `flowsheet` itself."""
+"""What users build and get back: `Flowsheet` and `Result`, with the finding, loading and describing of plants."""

@@ -1,4 +1,4 @@
-"""Finding plants and units: those that installed packages offer, and a plant in a file of one's own."""
+"""Finding plants and units: those that installed packages offer, and a plant in a user's own file."""
 
 import hashlib
 import importlib
@@ -32,13 +32,13 @@ def _packages(group: str) -> list[ModuleType]:
 
 
 def installed_packages() -> set[str]:
-    """Name the packages that offer plants or units."""
+    """Return the names of the packages that offer plants or units."""
     points = (point for group in ("flowsheet.plants", "flowsheet.units") for point in entry_points(group=group))
     return {point.module.partition(".")[0] for point in points}
 
 
 def plant_names() -> dict[str, str]:
-    """Give the full name of each public module in the packages of plants, without importing it."""
+    """Return the full name of each public module in the packages of plants, without importing it."""
     return {
         module.name: f"{package.__name__}.{module.name}"
         for package in _packages("flowsheet.plants")
@@ -48,25 +48,29 @@ def plant_names() -> dict[str, str]:
 
 
 def plants() -> dict[str, Builder]:
-    """Give the builder of every installed plant, by name."""
+    """Return the builder of every installed plant, by name."""
     modules = {name: _imported(module) for name, module in sorted(plant_names().items())}
     return {name: _builder_in(module, name) for name, module in modules.items() if hasattr(module, "build")}
 
 
 def units() -> dict[str, type[Equipment]]:
-    """Give every installed unit, composite and cost item by name, with `Economics` and `Site`."""
+    """Return every installed unit, composite and cost item by name, with `Economics` and `Site`."""
     exported = {name: getattr(package, name) for package in _packages("flowsheet.units") for name in package.__all__}
     exported |= {"Economics": Economics, "Site": Site}
-    return {name: one for name, one in sorted(exported.items()) if isinstance(one, type) and issubclass(one, Equipment)}
+    return {
+        name: member
+        for name, member in sorted(exported.items())
+        if isinstance(member, type) and issubclass(member, Equipment)
+    }
 
 
 def is_file(plant: str | Path) -> bool:
-    """Say whether a plant is given as a file, not by an installed name."""
+    """Return whether a plant is given as a file, not by an installed name."""
     return isinstance(plant, Path) or plant.endswith(".py") or Path(plant).name != plant
 
 
 def load_builder(plant: str | Path) -> Builder:
-    """Give the `build` of an installed plant or of a `.py` file. Like any module, a file is run once per process."""
+    """Return the `build` of an installed plant or of a `.py` file. Like any module, a file is run once per process."""
     if is_file(plant):
         return _builder_in(_module_at(Path(plant)), str(plant))
     names = plant_names()
@@ -78,8 +82,21 @@ def load_builder(plant: str | Path) -> Builder:
 
 
 def load_plant(plant: str | Path, settings: Mapping[str, object] | None = None) -> Flowsheet:
-    """Build a plant. Settings that name a `build` parameter go to it in one call; the others are then set together."""
-    build, changes = load_builder(plant), dict(settings or {})
+    """Build an installed plant, or one in a file, with some settings.
+
+    Args:
+        plant: a name from `flowsheet list`, or a `.py` file that defines `build`.
+        settings: values by dotted path. Those that name parameters of `build` go to it in one call, and the others are
+            then set together.
+
+    Returns:
+        The unsolved flowsheet.
+
+    Raises:
+        InputError: if the plant is not found, its file raises an error, or a setting cannot be used.
+    """
+    build = load_builder(plant)
+    changes = dict(settings or {})
     arguments = {name: changes.pop(name) for name in build.parameters if name in changes}
     with locating_errors(plant):
         flowsheet = build(**arguments)
@@ -88,7 +105,7 @@ def load_plant(plant: str | Path, settings: Mapping[str, object] | None = None) 
 
 
 def read_settings(settings: Iterable[str]) -> dict[str, str]:
-    """Split each `PATH=VALUE`. The last value given for a path holds."""
+    """Return the value of each `PATH=VALUE` by its path. The last value given for a path holds."""
     changes = {}
     for setting in settings:
         path, _, value = (part.strip() for part in setting.partition("="))
@@ -132,21 +149,24 @@ class _PlantFolder(str):
 
 
 def _prefer_neighbours(plant: Path) -> None:
-    """Let a plant import its own neighbours, and not those of the same name beside a plant loaded before."""
+    """Let a plant import the modules beside it, and not those of the same name beside a plant loaded earlier."""
     folder = str(plant.parent)
     others = [entry for entry in sys.path if isinstance(entry, _PlantFolder) and entry != folder]
     # After the libraries, so that a neighbour called `units.py` or `random.py` cannot hide one.
     libraries = [entry for entry in sys.path if not isinstance(entry, _PlantFolder)]
-    sys.path[:] = [*libraries, *[_PlantFolder(folder)] * (folder not in libraries), *others]
+    if folder not in libraries:
+        libraries.append(_PlantFolder(folder))
+    sys.path[:] = [*libraries, *others]
     importlib.invalidate_caches()
     neighbours = {module.name for module in pkgutil.iter_modules([folder])} - {plant.stem}
     _unload([name for name in sys.modules if name.partition(".")[0] in neighbours], others)
 
 
 def _unload(names: Iterable[str], folders: Sequence[str]) -> None:
-    """Forget those of some modules that were imported from one of some folders."""
+    """Remove from `sys.modules` those of the named modules that were imported from one of the folders."""
     for name in names:
-        file, top = Path(getattr(sys.modules[name], "__file__", None) or ""), name.partition(".")[0]
+        file = Path(_file_of(name))
+        top = name.partition(".")[0]
         if any(file == Path(folder, f"{top}.py") or file.is_relative_to(Path(folder, top)) for folder in folders):
             del sys.modules[name]
 
@@ -154,18 +174,24 @@ def _unload(names: Iterable[str], folders: Sequence[str]) -> None:
 @contextmanager
 def unloading(plant: str | Path) -> Iterator[None]:
     """Afterwards, forget a plant's file and the neighbours that it brought in, so that the next load sees any edit."""
-    path, before = Path(plant).resolve(), set(sys.modules)
-    foreign = is_file(plant) and path.parent not in {Path(entry).resolve() for entry in sys.path}
+    path = Path(plant).resolve()
+    already_loaded = set(sys.modules)
+    is_outside_sys_path = is_file(plant) and path.parent not in {Path(entry).resolve() for entry in sys.path}
     try:
         yield
     finally:
-        if foreign:
+        if is_outside_sys_path:
             sys.path[:] = [entry for entry in sys.path if entry != str(path.parent)]
-            files = {name: getattr(sys.modules[name], "__file__", None) or "" for name in set(sys.modules) - before}
+            files = {name: _file_of(name) for name in set(sys.modules) - already_loaded}
             # A compiled module cannot be loaded twice.
             _unload([name for name, file in files.items() if file.endswith(".py")], [str(path.parent)])
             for name in [name for name, file in files.items() if file == str(path)]:
                 sys.modules.pop(name, None)
+
+
+def _file_of(module: str) -> str:
+    """Return the file of a loaded module, or "" if it has none."""
+    return getattr(sys.modules[module], "__file__", None) or ""
 
 
 def _source(path: Path) -> bytes:
@@ -176,10 +202,10 @@ def _source(path: Path) -> bytes:
 
 
 def _module_name(path: Path) -> str:
-    """Give the name that `import` would use for a file or, if that means something else, one of the file's own."""
+    """Return the name that `import` would use for a file or, if that means something else, one of the file's own."""
     origin = None
     if path.stem in sys.modules:
-        origin = getattr(sys.modules[path.stem], "__file__", None)
+        origin = _file_of(path.stem)
     elif "." not in path.stem and (spec := importlib.util.find_spec(path.stem)):
         origin = spec.origin
     if origin and Path(origin).resolve() == path:
@@ -200,16 +226,21 @@ def locating_errors(plant: str | Path) -> Iterator[None]:
         if place is None:
             raise
         file, line, code = place
-        where, quoted = f"{Path(plant).with_name(file.name)}, line {line}", f"\n    {code}".rstrip()
+        where = f"{Path(plant).with_name(file.name)}, line {line}"
+        quoted = f"\n    {code}".rstrip()
         if isinstance(error, FlowsheetError):
             error.args = (f"{where}: {error}{quoted}",)
             raise
-        cause = f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}".removesuffix(": ")
+        message = error.msg if isinstance(error, SyntaxError) else error
+        cause = f"{type(error).__name__}: {message}".removesuffix(": ")
         raise InputError(f"{where}: {cause}{quoted}") from error
 
 
 def _last_line(error: BaseException, plant: Path) -> tuple[Path, int, str] | None:
-    """Find the innermost line in a plant's folder that an error, or failing that its cause, passed through."""
+    """Return the file, number and code of the innermost line in a plant's folder that an error passed through.
+
+    If the error itself passed through none, its cause is tried.
+    """
     places = [(frame.filename, frame.lineno, frame.line) for frame in traceback.extract_tb(error.__traceback__)]
     if isinstance(error, SyntaxError):
         places.append((error.filename or str(plant), error.lineno, error.text))

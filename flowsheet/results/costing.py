@@ -1,6 +1,7 @@
 """Costing a solved plant: one method for every plant."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from flowsheet.core.cost_item import CENTRES, Capital, CostItem, Path, Product, 
 from flowsheet.core.economics import Economics
 from flowsheet.core.prices import Price
 from flowsheet.core.site import HOURS_PER_YEAR
+from flowsheet.core.unit import Account
 from flowsheet.economics.capital import learning_factor
 from flowsheet.economics.cash_flow import CashFlow, YearlyFlow
 from flowsheet.economics.money import Money, conversion
@@ -33,9 +35,16 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Appraisal:
-    """A plant's costs, in the money of its `economics`. `capital` is by item.
+    """A plant's costs, in the money of its `economics`.
 
-    `electricity` is kWh sold a year, and `product` is GJ a year of anything else that the plant is built to make.
+    Attributes:
+        economics: the plant's prices and terms.
+        capital: the total plant cost of each cost item.
+        ledger: every yearly cost and credit.
+        electricity: sold, in kWh a year.
+        product: anything else that the plant is built to make, in GJ a year.
+        cash_flow: over the plant's life.
+        warnings: such as sizes beyond the range of a cost correlation.
     """
 
     economics: Economics
@@ -47,56 +56,73 @@ class Appraisal:
     warnings: tuple[str, ...]
 
 
-class _Books:
-    """Gathers the charges of each item, converting every sum to the plant's money."""
+class _Accounts:
+    """The charges of all cost items, converted to the plant's money.
+
+    Attributes:
+        charge_rate: the yearly capital charge, as a share of capital.
+        escalation: the yearly rise of each cost centre, above inflation.
+        unescalated: the yearly total of each cost centre, at today's prices.
+        feed_bought: the yearly quantity that is paid for at `economics.feed_price`.
+        product, product_sales: the GJ a year of any product other than electricity, and what they sell for.
+    """
 
     def __init__(self, economics: Economics) -> None:
         self.economics = economics
         finance = economics.finance()
-        self.charge_rate = finance.charge_rate / (1 + economics.inflation * (economics.charge_money == "year_zero"))
+        self.charge_rate = finance.charge_rate
+        if economics.charge_money == "year_zero":
+            self.charge_rate /= 1 + economics.inflation
         self.escalation = dict.fromkeys(CENTRES, economics.cost_escalation) | {
             "feed": economics.feed_escalation,
             "credits": economics.sale_escalation,
             "capital": 0.0,
         }
-        self._growth = {rate: finance.mean_growth(rate) for rate in set(self.escalation.values())}
+        self._mean_growth = {rate: finance.mean_growth(rate) for rate in set(self.escalation.values())}
         self.unescalated = dict.fromkeys(CENTRES, 0.0)
         self.capital: dict[str, float] = {}
         self.ledger: list[Entry] = []
         self.warnings: list[str] = []
-        self.feed_bought = self.product = self.product_sales = 0.0
+        self.feed_bought = 0.0
+        self.product = 0.0
+        self.product_sales = 0.0
 
-    def value(self, money: Money | Price) -> float:
+    def convert(self, money: Money | Price) -> float:
+        """Return a sum or a price in the plant's money, and warn if the conversion rests on an estimate."""
         economics = self.economics
-        money = money.money(economics.year) if isinstance(money, Price) else money
+        if isinstance(money, Price):
+            money = money.money(economics.year)
         factor, estimates = conversion(money.currency, money.year, economics.currency, economics.year)
         self.warnings += [f"{ECONOMICS}: {estimate} is an estimate." for estimate in estimates]
         return money.amount * factor
 
-    def enter(self, name: str, item: CostItem, copies: int, hours: float) -> None:
-        economics, factor = self.economics, copies * item.cost_factor
+    def add_item(self, name: str, item: CostItem, copies: int, hours: float) -> None:
+        """Add the charges of all copies of a cost item, each of which runs for `hours` a year."""
+        economics = self.economics
+        factor = copies * item.cost_factor
         learning = learning_factor(economics.plant_number, economics.learning_rate)
         capital = 0.0
-        centres: dict[str, float] = {}
+        centres: defaultdict[str, float] = defaultdict(float)
         for charge in item.charges(economics, hours):
             match charge:
                 case Capital(correlation, size, multiple):
-                    capital += multiple * self.value(correlation.total_cost(size, learning))
-                    note = correlation.extrapolation(size)
-                    self.warnings += [f"{name}: {note}."] if note else []
+                    capital += multiple * self.convert(correlation.total_cost(size, learning))
+                    if note := correlation.extrapolation(size):
+                        self.warnings.append(f"{name}: {note}.")
                 case Staff(per_shift, employees):
                     people = (per_shift * economics.people_per_shift + employees) * economics.labour_factor
-                    centres["labour"] = centres.get("labour", 0.0) + people * self.value(economics.salary)
+                    centres["labour"] += people * self.convert(economics.salary)
                 case Running(centre, price, quantity):
                     if centre not in CENTRES:
                         raise unknown_name("cost centre", centre, CENTRES)
                     if centre == "capital":
                         raise InputError("a Running cost cannot be booked to capital; yield Capital instead")
                     sign = -1 if centre == "credits" else 1
-                    centres[centre] = centres.get(centre, 0.0) + sign * self._amount(charge)
-                    self.feed_bought += factor * quantity if price is economics.feed_price else 0.0
+                    centres[centre] += sign * self._yearly_amount(charge)
+                    if price is economics.feed_price:
+                        self.feed_bought += factor * quantity
                 case Product(price, quantity):
-                    self.product_sales += copies * self._amount(charge)
+                    self.product_sales += copies * self._yearly_amount(charge)
                     self.product += copies * quantity
                     if price.per != "GJ":
                         raise InputError(f"its Product is priced per {price.per}; declare the price per GJ")
@@ -106,66 +132,96 @@ class _Books:
                     raise InputError(f"charges gave {charge!r}; yield Capital, Staff, Running, Product or text")
         capital *= item.capital_factor * economics.capital_factor
         centres.setdefault("maintenance", capital * economics.maintenance)
-        for centre, rate in (("capital", self.charge_rate), ("overheads", economics.overheads)):
-            centres[centre] = centres.get(centre, 0.0) + capital * rate
+        centres["capital"] += capital * self.charge_rate
+        centres["overheads"] += capital * economics.overheads
         self.capital[name] = factor * capital
         for centre in CENTRES:
-            if centres.get(centre):
-                self.book(name, item.step, centre, factor * centres[centre])
+            if centres[centre]:
+                self.add_entry(name, item.step, centre, factor * centres[centre])
 
-    def _amount(self, charge: Running | Product) -> float:
+    def _yearly_amount(self, charge: Running | Product) -> float:
         if not isinstance(charge.price, Price) or not math.isfinite(charge.quantity):
             raise InputError(f"charges gave {charge!r}; give a declared price and a finite quantity")
-        return charge.quantity * self.value(charge.price)
+        return charge.quantity * self.convert(charge.price)
 
-    def book(self, item: str, step: str, centre: str, amount: float) -> None:
+    def add_entry(self, item: str, step: str, centre: str, amount: float) -> None:
+        """Add a yearly amount at today's prices. The ledger gets its mean over the plant's life."""
         self.unescalated[centre] += amount
-        self.ledger.append(Entry(item, step, centre, amount * self._growth[self.escalation[centre]]))
+        self.ledger.append(Entry(item, step, centre, amount * self._mean_growth[self.escalation[centre]]))
 
 
 def appraise(snapshot: Snapshot) -> Appraisal | None:
-    """Cost a solved plant, if it has economics, and put the accounts' figures into the snapshot."""
+    """Return the costs of a solved plant, or None if it has no economics. Its accounts' figures go into the snapshot.
+
+    Raises:
+        InputError: if a price cannot be converted, or a cost item names an unknown path or fails.
+    """
     network = snapshot.network
-    if (economics := network.economics) is None:
+    economics = network.economics
+    if economics is None:
         return None
-    books = _Books(economics)
+    accounts = _Accounts(economics)
     for name, account in network.accounts.items():
-        figures = snapshot.accounts.setdefault(name, {})
-        for parameter in account.parameters:
-            if isinstance(price := getattr(account, parameter), Price):
-                try:
-                    figures[parameter] = books.value(price)
-                except InputError as error:
-                    raise InputError(f"{label(name, account)}, {parameter}: {error}") from None
+        snapshot.accounts.setdefault(name, {}).update(_converted_prices(accounts, name, account))
         if isinstance(account, CostItem):
-            site, item = network.sites[network.site_of(name)], _sized(snapshot, name, account)
-            figures |= {
-                one: value
-                for one in item.parameters
-                if isinstance(value := getattr(item, one), float) and one not in figures
-            }
-            try:
-                books.enter(name, item, site.copies, site.running * HOURS_PER_YEAR)
-            except Exception as error:
-                cause = str(error) if isinstance(error, FlowsheetError) else f"its charges method raised {error!r}"
-                raise InputError(f"{label(name, item)}: {cause.rstrip('.')}.") from error
-            figures["capital"] = books.capital[name]
-            figures["annual_cost"] = sum(entry.amount for entry in books.ledger if entry.item == name)
+            _cost_item(snapshot, accounts, name, account)
+
     power = power_of(snapshot)
-    sold, bought = (watts * HOURS_PER_YEAR / 1000 for watts in (power.sold, power.bought))
-    if bought:
-        books.book(BOUGHT_POWER, "conversion", "utilities", bought * books.value(economics.power_price))
-    cash_flow = _cash_flow(books, sold)
-    snapshot.accounts[ECONOMICS] |= _figures(books, cash_flow, sold)
-    warnings = tuple(dict.fromkeys(books.warnings))
-    return Appraisal(economics, books.capital, tuple(books.ledger), sold, books.product, cash_flow, warnings)
+    kwh_sold = power.sold * HOURS_PER_YEAR / 1000
+    kwh_bought = power.bought * HOURS_PER_YEAR / 1000
+    if kwh_bought:
+        cost = kwh_bought * accounts.convert(economics.power_price)
+        accounts.add_entry(BOUGHT_POWER, "conversion", "utilities", cost)
+    cash_flow = _cash_flow(accounts, kwh_sold)
+    snapshot.accounts[ECONOMICS] |= _figures(accounts, cash_flow, kwh_sold)
+    return Appraisal(
+        economics,
+        accounts.capital,
+        tuple(accounts.ledger),
+        kwh_sold,
+        accounts.product,
+        cash_flow,
+        warnings=tuple(dict.fromkeys(accounts.warnings)),
+    )
 
 
-def _sized(snapshot: Snapshot, name: str, item: CostItem) -> CostItem:
-    """Replace each path among an item's parameters with what the solved plant has there."""
+def _converted_prices(accounts: _Accounts, name: str, account: Account) -> dict[str, float]:
+    """Return each price among an account's parameters, in the plant's money."""
+    prices = {}
+    for parameter in account.parameters:
+        value = getattr(account, parameter)
+        if isinstance(value, Price):
+            try:
+                prices[parameter] = accounts.convert(value)
+            except InputError as error:
+                raise InputError(f"{label(name, account)}, {parameter}: {error}") from None
+    return prices
+
+
+def _cost_item(snapshot: Snapshot, accounts: _Accounts, name: str, item: CostItem) -> None:
+    """Add an item's charges to the accounts, and its sizes and costs to its figures in the snapshot."""
+    site = snapshot.network.sites[snapshot.network.site_of(name)]
+    item = _with_sizes(snapshot, name, item)
+    figures = snapshot.accounts[name]
+    for parameter in item.parameters:
+        value = getattr(item, parameter)
+        if isinstance(value, float):
+            figures.setdefault(parameter, value)
+    try:
+        accounts.add_item(name, item, site.copies, site.running * HOURS_PER_YEAR)
+    except Exception as error:
+        cause = str(error) if isinstance(error, FlowsheetError) else f"its charges method raised {error!r}"
+        raise InputError(f"{label(name, item)}: {cause.rstrip('.')}.") from error
+    figures["capital"] = accounts.capital[name]
+    figures["annual_cost"] = sum(entry.amount for entry in accounts.ledger if entry.item == name)
+
+
+def _with_sizes(snapshot: Snapshot, name: str, item: CostItem) -> CostItem:
+    """Return a cost item with each path among its parameters replaced by the solved plant's value there."""
     sizes: dict[str, object] = {}
     for parameter in item.parameters:
-        if isinstance(path := getattr(item, parameter), Path):
+        path = getattr(item, parameter)
+        if isinstance(path, Path):
             try:
                 reading = resolve(snapshot.network, path)
             except InputError as error:
@@ -177,37 +233,43 @@ def _sized(snapshot: Snapshot, name: str, item: CostItem) -> CostItem:
     return changed(name, item, sizes)
 
 
-def _cash_flow(books: _Books, sold: float) -> CashFlow:
-    economics = books.economics
-    sales = YearlyFlow("electricity", sold * books.value(economics.sale_price), economics.sale_escalation)
-    flows = [sales] if sold else []
-    flows += [YearlyFlow("product", books.product_sales, economics.sale_escalation)] if books.product else []
+def _cash_flow(accounts: _Accounts, kwh_sold: float) -> CashFlow:
+    economics = accounts.economics
+    electricity_sales = kwh_sold * accounts.convert(economics.sale_price)
+    flows = []
+    if kwh_sold:
+        flows.append(YearlyFlow("electricity", electricity_sales, economics.sale_escalation))
+    if accounts.product:
+        flows.append(YearlyFlow("product", accounts.product_sales, economics.sale_escalation))
     flows += [
-        YearlyFlow(centre, -amount, books.escalation[centre])
-        for centre, amount in books.unescalated.items()
+        YearlyFlow(centre, -amount, accounts.escalation[centre])
+        for centre, amount in accounts.unescalated.items()
         if centre != "capital" and (amount or centre == "feed")
     ]
-    return CashFlow(sum(books.capital.values()), flows, economics.finance(), real=economics.cash_flow == "real")
+    return CashFlow(sum(accounts.capital.values()), flows, economics.finance(), real=economics.cash_flow == "real")
 
 
-def _figures(books: _Books, cash_flow: CashFlow, sold: float) -> dict[str, float | None]:
-    annual = sum(entry.amount for entry in books.ledger)
-    sales = sold * books.value(books.economics.sale_price) + books.product_sales
-    feed_price = books.value(books.economics.feed_price)
-    feed_margin = -cash_flow.break_even("feed") - books.unescalated["feed"]
+def _figures(accounts: _Accounts, cash_flow: CashFlow, kwh_sold: float) -> dict[str, float | None]:
+    """Return the figures that `Economics` declares."""
+    annual_cost = sum(entry.amount for entry in accounts.ledger)
+    sales = kwh_sold * accounts.convert(accounts.economics.sale_price) + accounts.product_sales
+    feed_price = accounts.convert(accounts.economics.feed_price)
+    feed_margin = -cash_flow.break_even("feed") - accounts.unescalated["feed"]
     return {
         "capital": cash_flow.capital,
-        "annual_cost": annual,
-        "electricity": sold / 1000,
-        "electricity_cost": annual / sold if sold > 0 else None,
-        "product": books.product or None,
-        "product_cost": annual / books.product if books.product > 0 else None,
-        "annual_profit": sales * cash_flow.finance.mean_growth(books.economics.sale_escalation) - annual,
-        "charge_rate": books.charge_rate,
+        "annual_cost": annual_cost,
+        "electricity": kwh_sold / 1000,
+        "electricity_cost": annual_cost / kwh_sold if kwh_sold > 0 else None,
+        "product": accounts.product or None,
+        "product_cost": annual_cost / accounts.product if accounts.product > 0 else None,
+        "annual_profit": sales * cash_flow.finance.mean_growth(accounts.economics.sale_escalation) - annual_cost,
+        "charge_rate": accounts.charge_rate,
         "npv": cash_flow.npv,
         "irr": cash_flow.irr,
         "payback": cash_flow.payback,
-        "break_even_sale_price": cash_flow.break_even("electricity") / sold if sold > 0 else None,
-        "break_even_product_price": cash_flow.break_even("product") / books.product if books.product > 0 else None,
-        "break_even_feed_price": feed_price + feed_margin / books.feed_bought if books.feed_bought else None,
+        "break_even_sale_price": cash_flow.break_even("electricity") / kwh_sold if kwh_sold > 0 else None,
+        "break_even_product_price": cash_flow.break_even("product") / accounts.product
+        if accounts.product > 0
+        else None,
+        "break_even_feed_price": feed_price + feed_margin / accounts.feed_bought if accounts.feed_bought else None,
     }

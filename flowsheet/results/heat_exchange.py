@@ -9,21 +9,21 @@ from flowsheet.errors import FlowsheetError, InputError
 from flowsheet.network.snapshot import Snapshot
 from flowsheet.results.solved import SolvedPlant
 
-# W. Less is rounding in the enthalpies.
+# In W. A smaller duty is only rounding in the enthalpies.
 LEAST_DUTY = 1e-3
 
 
 def exchanges_of(solved: SolvedPlant) -> dict[str, list[Exchange]]:
-    """Give, by unit name, each exchange that passes heat. A side's `points` are its line in a T-Q diagram.
+    """Return, by unit name, each exchange that passes heat. A side's `points` are its line in a T-Q diagram.
 
     Both sides count their heat from the cold end, and a unit lists sections that lie in series from that end too.
     """
     snapshot = solved.snapshot
-    found = {name: _declared(snapshot, name) for name in snapshot.outcomes}
-    return {name: exchanges for name, exchanges in found.items() if exchanges}
+    by_unit = {name: _declared_exchanges(snapshot, name) for name in snapshot.outcomes}
+    return {name: exchanges for name, exchanges in by_unit.items() if exchanges}
 
 
-def _declared(snapshot: Snapshot, name: str) -> list[Exchange]:
+def _declared_exchanges(snapshot: Snapshot, name: str) -> list[Exchange]:
     unit = snapshot.equipment[name]
     assert isinstance(unit, Unit)
     inlets: dict[str, Any] = {}
@@ -31,7 +31,8 @@ def _declared(snapshot: Snapshot, name: str) -> list[Exchange]:
         streams = tuple(map(snapshot.arriving, snapshot.network.feeds.get(f"{name}.{port}", ())))
         inlets[port] = streams if inlet.many else next(iter(streams), None)
     try:
-        return [one for one in unit.exchanges(inlets, snapshot.outcomes[name]) if one.duty > LEAST_DUTY]
+        exchanges = unit.exchanges(inlets, snapshot.outcomes[name])
+        return [exchange for exchange in exchanges if exchange.duty > LEAST_DUTY]
     except FlowsheetError as error:
         raise InputError(f"{label(name, unit)}: {str(error).rstrip('.')}.") from error
     except Exception as error:
