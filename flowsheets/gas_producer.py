@@ -13,7 +13,8 @@ from units import FeedCost, FuelSource, GasProducerCost, GasSource
 
 __all__ = ["build"]
 
-_USUAL_T, _USUAL_LOSS = "780 degC", 0.05
+_DEFAULT_T = "780 degC"
+_DEFAULT_LOSS = 0.05
 # The terms of Double (1988), Table 7.6. Money and feed price are those of the other plants.
 _TERMS = Economics(
     availability=6000 / 8760,
@@ -32,18 +33,18 @@ _TERMS = Economics(
     moisture=parameters.MOISTURE,
     flow=number(
         ("kg/s", "kg_dry/s", "W"),
-        "Fuel as wet mass, dry mass or LHV input",
+        "Fuel feed rate, as wet mass, dry mass or LHV input",
         "2.5 odt/h",
         bounds=(1e-6, 1e10),
         overrides="feed.flow",
     ),
-    model=gasifier_choice("The gasifier; a unit keeps its own settings", "stagewise"),
+    model=gasifier_choice("The gasifier model. A unit given here keeps its own settings", "stagewise"),
     agent=composition(
         "Gasifying agent, at 25 degC; any H2O in it is added as saturated steam", "air", overrides="agent.composition"
     ),
     pressure=number(
         "Pa",
-        "At which fuel and agent arrive",
+        "Pressure at which the fuel and the gasifying agent arrive",
         "1 atm",
         bounds=(5e4, 1e7),
         usual=(9e4, 5e6),
@@ -51,17 +52,20 @@ _TERMS = Economics(
     ),
     heat_loss=number(
         "share",
-        "Of the gasifier, over the fuel's HHV; none is 5 %, or as fitted",
+        "Gasifier heat loss as a fraction of the fuel's HHV. Default: 5 %, or the fitted value",
         None,
         bounds=(0, 0.5),
         overrides="gasifier.loss",
     ),
     temperature=number(
-        "K", f"Of the gasifier; none is {_USUAL_T}, or what the equivalence ratio gives", None, overrides="gasifier.T"
+        "K",
+        f"Gasifier temperature. Default: {_DEFAULT_T}, or what the equivalence ratio gives",
+        None,
+        overrides="gasifier.T",
     ),
     equivalence_ratio=number(
         "",
-        "Oxygen fed over that needed to burn all the fuel",
+        "Oxygen fed, as a fraction of that needed to burn all the fuel. Default: what the temperature needs",
         None,
         bounds=(0, 1),
         overrides="gasifier.equivalence_ratio",
@@ -101,28 +105,28 @@ def build(
 
 
 def _gasifier(model: str | Gasifier, loss: float | None, T: float | None, equivalence_ratio: float | None) -> Gasifier:
-    asked: dict[str, object] = {
-        name: value for name, value in (("T", T), ("equivalence_ratio", equivalence_ratio)) if value is not None
-    }
-    given = asked if loss is None else asked | {"loss": loss}
+    """Return the gasifier with the settings that were given, or raise `InputError` if the model cannot take them."""
+    optional = {"T": T, "equivalence_ratio": equivalence_ratio, "loss": loss}
+    given = {name: value for name, value in optional.items() if value is not None}
+    operating_point: dict[str, object] = {name: value for name, value in given.items() if name != "loss"}
     if given and not isinstance(model, str):
         raise InputError(f"gas_producer: a unit given as model keeps its own settings; give it {' and '.join(given)}.")
-    if asked and isinstance(model, str) and self_regulating(model):
+    if operating_point and isinstance(model, str) and self_regulating(model):
         raise InputError(
             f"gas_producer: the {model} model finds its own temperature and equivalence_ratio; leave them out, or "
             "choose another model."
         )
-    gasifier = make_gasifier(model, loss=_USUAL_LOSS, **(asked or {"T": _USUAL_T}))
-    if lacking := given.keys() - gasifier.parameters.keys():
+    gasifier = make_gasifier(model, loss=_DEFAULT_LOSS, **(operating_point or {"T": _DEFAULT_T}))
+    if unsupported := given.keys() - gasifier.parameters.keys():
         raise InputError(
-            f"gas_producer: the {model} model takes no {min(lacking)}; leave it out, or choose another model."
+            f"gas_producer: the {model} model takes no {min(unsupported)}; leave it out, or choose another model."
         )
-    # What the user asks for outranks what was fitted.
+    # What the user gave replaces what was fitted.
     return gasifier.replace(**given)
 
 
 def _mixed_temperature(agent: Mapping[str, float], P: float) -> str:
-    """Give the temperature of an agent whose gases come at 25 degC and whose water comes as saturated steam."""
+    """Return the temperature of an agent whose gases come at 25 degC and whose water comes as saturated steam."""
     T = T_REFERENCE
     if "H2O" in agent:
         gases = Stream.at(Matter.gases(agent).without("H2O"), T_REFERENCE, P)

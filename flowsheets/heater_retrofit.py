@@ -22,21 +22,23 @@ _TERMS = Economics(
 
 
 @builder(
-    heat_demand=number("W", "HHV of the natural gas that the heaters fire now", "29288 MJ/h", bounds=(1e3, 1e9)),
+    heat_demand=number("W", "Firing rate of the natural gas that is replaced, by HHV", "29288 MJ/h", bounds=(1e3, 1e9)),
     fuel=fuel("The fuel, which is not dried", "bark", overrides="feed.fuel"),
     moisture=parameters.MOISTURE,
-    gasifier=gasifier_choice("The gasifier; a unit keeps its own settings", "bubbling_bed"),
+    gasifier=gasifier_choice("The gasifier model. A unit given here keeps its own settings", "bubbling_bed"),
     equivalence_ratio=number(
         "",
-        "The air factor; none holds the gasifier at about 800 degC",
+        "Air fed, as a fraction of that needed to burn all the fuel. Default: enough for about 800 degC",
         None,
         bounds=(0, 1),
         overrides="gasifier.equivalence_ratio",
     ),
-    natural_gas_price=price("GJ", "Natural gas, by HHV", "5 GBP1985/GJ", overrides="retrofit.natural_gas_price"),
+    natural_gas_price=price(
+        "GJ", "Price of natural gas, by HHV", "5 GBP1985/GJ", overrides="retrofit.natural_gas_price"
+    ),
     feed_price=price(
         ("t", "odt", "GJ"),
-        "Fuel, wet, dry or by LHV; negative for a gate fee",
+        "Price of the fuel, per wet tonne, dry tonne or GJ of LHV; negative for a gate fee",
         "0 EUR/t",
         signed=True,
         overrides="economics.feed_price",

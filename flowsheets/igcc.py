@@ -39,12 +39,12 @@ __all__ = ["build"]
     pressure=number(
         "Pa", "Pressure in the gasifier", "25 bar", bounds=(2e5, 60e5), overrides=("feeder.P", "seal_compressor.P")
     ),
-    gasifier=gasifier_choice("The gasifier", "zoned"),
+    gasifier=gasifier_choice("The gasifier model", "zoned"),
 )
 def build(net_power: float, fuel: Fuel, moisture: float | None, pressure: float, gasifier: str | Gasifier) -> Flowsheet:
     """Flue-gas dryer, air-blown gasifier, hot gas cleaning, gas turbine and steam cycle, each suited to the size."""
     steam_T = by_size(net_power, 623.15, 723.15, "K")
-    # The gas must still be above the turbine's combustor after the cooler and the filter.
+    # The gas must still be above the pressure of the turbine's combustor after the cooler and the filter.
     pressure_ratio = min(by_size(net_power, 8, 16, ""), 0.9 * pressure / ATMOSPHERE)
     plant = Flowsheet("igcc")
     plant.add("feed", FuelSource(fuel=fuel, moisture=moisture))

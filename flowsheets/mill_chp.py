@@ -36,31 +36,45 @@ from units.costs.host import Steps, supply_steps
 
 __all__ = ["build"]
 
-_USUAL_POWER = {"engine": 4.79e6, "turbine": 6e6, "combined_cycle": 15e6}
+_DEFAULT_POWER = {"engine": 4.79e6, "turbine": 6e6, "combined_cycle": 15e6}
 _RETURNED_WATER = ("mill_steam_9", "mill_steam_4", "make_up")
 
 
 @builder(
-    prime_mover=choice(("boiler", *_USUAL_POWER), "What burns the gas, besides the boiler", "engine"),
+    prime_mover=choice(
+        ("boiler", *_DEFAULT_POWER), "What makes power from the gas. With boiler, the plant makes heat only", "engine"
+    ),
     net_power=number(
         "W",
-        "After the plant's own use; none is 4.79, 6 or 15 MW by prime mover. The boiler plant ignores it",
+        "Electricity made, after the plant's own use. Default: 4.79 MW for the engine, 6 MW for the turbine and 15 MW "
+        "for the combined cycle. The boiler plant ignores it",
         None,
         bounds=(1e5, 1e9),
     ),
-    fuel=fuel("The fuel", Fuel.named("pine").with_moisture("33.3 %"), overrides="feed.fuel"),
+    fuel=fuel("The plant's fuel", Fuel.named("pine").with_moisture("33.3 %"), overrides="feed.fuel"),
     moisture=parameters.MOISTURE,
-    thermal_oil=number("W", "The mill's demand for oil at 280 degC", "2560 kW", overrides="mill_oil.duty"),
-    steam_4_bar=number("W", "Its demand for low-pressure steam", "3510 kW", overrides="mill_steam_4.duty"),
-    steam_9_bar=number("W", "Its demand for high-pressure steam", "1935 kW", overrides="mill_steam_9.duty"),
-    hot_gas=number("W", "Its demand for gas at 380 degC, cooled to 60 degC", "7160 kW", overrides="mill_gas.duty"),
+    thermal_oil=number(
+        "W", "The mill's demand for heat as thermal oil at 280 degC", "2560 kW", overrides="mill_oil.duty"
+    ),
+    steam_4_bar=number("W", "The mill's demand for heat as steam at 4 bar", "3510 kW", overrides="mill_steam_4.duty"),
+    steam_9_bar=number("W", "The mill's demand for heat as steam at 9 bar", "1935 kW", overrides="mill_steam_9.duty"),
+    hot_gas=number(
+        "W",
+        "The mill's demand for heat as hot gas at 380 degC, cooled to 60 degC",
+        "7160 kW",
+        overrides="mill_gas.duty",
+    ),
     mill_power=number(
-        "W", "Its demand for electricity, which earns a premium", "4790 kW", overrides="own_use_credit.demand"
+        "W",
+        "The mill's demand for electricity, which earns a premium over the sale price",
+        "4790 kW",
+        overrides="own_use_credit.demand",
     ),
     wood_supply=supply_steps(
-        "Dry tonnes a year from each source, with its price; none is the thesis's curve", overrides="wood_cost.supply"
+        "Dry tonnes a year from each source, with its price. Default: the supply curve of Rutherford (2006)",
+        overrides="wood_cost.supply",
     ),
-    standby_boiler=flag("Whether the boiler is sized for all the mill's heat, not just for what the duct lacks"),
+    standby_boiler=flag("Whether the boiler is sized for all the mill's heat, not just for what the flue gas lacks"),
 )
 def build(
     prime_mover: str,
@@ -84,31 +98,61 @@ def build(
     plant = Flowsheet("mill_chp")
     _add_gasifier(plant, fuel, moisture)
     _add_mill(plant, thermal_oil, steam_4_bar, steam_9_bar, hot_gas)
-    plant.add("boiler_air", AirSource())
-    plant.add("boiler_fan", Fan())
-    plant.add("boiler", Combustor(T="1500 degC", loss=0.01))
-    plant.chain("boiler_air", "boiler_fan", "boiler.air")
-    plant.connect("boiler", "duct")
-    (_add_steam_cycle if prime_mover == "combined_cycle" else _add_steam_boiler)(plant)
+    _add_gas_boiler(plant)
     if prime_mover == "boiler":
-        plant.connect("cyclone", "boiler")
-        plant.connect("steam_boiler.steam", "steam_main")
-        plant.connect("feed_pump", "steam_boiler.water")
-        plant.specify("duct.surplus", "0 kg/s", vary="feed.flow")
+        _add_heat_only_plant(plant)
     else:
-        power, combined = net_power or Measured(_USUAL_POWER[prime_mover], "W"), prime_mover == "combined_cycle"
-        _add_gas_cleaning(plant, combined)
+        power = net_power or Measured(_DEFAULT_POWER[prime_mover], "W")
         if prime_mover == "engine":
-            _add_engine(plant)
+            _add_engine_plant(plant, power)
+        elif prime_mover == "turbine":
+            _add_turbine_plant(plant, power)
         else:
-            _add_gas_turbine(plant)
-        plant.specify("net_power", power, vary="feed.flow")
-        spare_heat = "min(duct.surplus, cycle.turbine.spare_steam)" if combined else "duct.surplus"
-        plant.specify(spare_heat, "0 kg/s", vary="gas_split.fraction", may_rest=True)
-        plant.headline("boiler_share", "gas_split.fraction")
+            _add_combined_cycle_plant(plant, power)
     plant.headline("feed_rate", "feed.outlet.mass_flow")
     add_costs(plant, prime_mover, mill_power, wood_supply, standby_boiler)
     return plant
+
+
+def _add_heat_only_plant(plant: Flowsheet) -> None:
+    _add_steam_boiler(plant)
+    plant.connect("cyclone", "boiler")
+    plant.connect("steam_boiler.steam", "steam_main")
+    plant.connect("feed_pump", "steam_boiler.water")
+    plant.specify("duct.surplus", "0 kg/s", vary="feed.flow")
+
+
+def _add_engine_plant(plant: Flowsheet, net_power: float) -> None:
+    _add_steam_boiler(plant)
+    _add_gas_cleaning(plant, steam_T=None)
+    _add_steam_header(plant)
+    _add_engine(plant)
+    _specify_power_and_heat(plant, net_power, spare_heat="duct.surplus")
+
+
+def _add_turbine_plant(plant: Flowsheet, net_power: float) -> None:
+    _add_steam_boiler(plant)
+    _add_gas_cleaning(plant, steam_T=None)
+    _add_steam_header(plant)
+    _add_gas_turbine(plant)
+    _specify_power_and_heat(plant, net_power, spare_heat="duct.surplus")
+
+
+def _add_combined_cycle_plant(plant: Flowsheet, net_power: float) -> None:
+    _add_steam_cycle(plant)
+    _add_gas_cleaning(plant, steam_T="450 degC")
+    plant.connect("cycle", "feedwater")
+    plant.connect("feedwater.rest", "hrsg.water")
+    plant.connect("gas_cooler.steam", "live_steam")
+    _add_gas_turbine(plant)
+    _specify_power_and_heat(plant, net_power, spare_heat="min(duct.surplus, cycle.turbine.spare_steam)")
+
+
+def _specify_power_and_heat(plant: Flowsheet, net_power: float, spare_heat: str) -> None:
+    """Size the feed for the power, and send the gas boiler just enough gas to leave no heat to spare."""
+    plant.specify("net_power", net_power, vary="feed.flow")
+    plant.specify(spare_heat, "0 kg/s", vary="gas_split.fraction", may_rest=True)
+    plant.headline("boiler_share", "gas_split.fraction")
 
 
 def _add_gasifier(plant: Flowsheet, fuel: Fuel, moisture: float | None) -> None:
@@ -150,6 +194,14 @@ def _add_mill(plant: Flowsheet, oil: float, low_steam: float, high_steam: float,
         plant.connect(gas, "stack")
 
 
+def _add_gas_boiler(plant: Flowsheet) -> None:
+    plant.add("boiler_air", AirSource())
+    plant.add("boiler_fan", Fan())
+    plant.add("boiler", Combustor(T="1500 degC", loss=0.01))
+    plant.chain("boiler_air", "boiler_fan", "boiler.air")
+    plant.connect("boiler", "duct")
+
+
 def _add_steam_boiler(plant: Flowsheet) -> None:
     plant.add("boiler_tap", Splitter())
     plant.add("steam_boiler", SteamGenerator(gas_T="150 degC", on_demand=True))
@@ -178,11 +230,14 @@ def _add_steam_cycle(plant: Flowsheet) -> None:
         plant.connect(water, "cycle.condensate")
 
 
-def _add_gas_cleaning(plant: Flowsheet, combined: bool) -> None:
-    """The boiler burns its share raw and hot. The rest raises steam as it cools, and is filtered and scrubbed."""
+def _add_gas_cleaning(plant: Flowsheet, steam_T: str | None) -> None:
+    """Add the split to the gas boiler, which burns its share raw, and the cooler, filter and scrubber for the rest.
+
+    The cooler raises steam at `steam_T`, or saturated steam if that is None.
+    """
     plant.add("gas_split", Splitter(fraction=0))
     plant.add("feedwater", Splitter())
-    plant.add("gas_cooler", SteamGenerator(gas_T="170 degC", T="450 degC" if combined else None))
+    plant.add("gas_cooler", SteamGenerator(gas_T="170 degC", T=steam_T))
     plant.add("filter", BagFilter())
     plant.add("wash_oil", FuelSource(fuel="biodiesel"))
     plant.add("scrubber", Scrubber(medium="oil"))
@@ -192,14 +247,16 @@ def _add_gas_cleaning(plant: Flowsheet, combined: bool) -> None:
     plant.chain("gas_split.rest", "gas_cooler", "filter", "scrubber")
     plant.connect("wash_oil", "scrubber.liquid")
     plant.connect("scrubber.heat", "radiator")
-    plant.chain("cycle" if combined else "feed_pump", "feedwater", "gas_cooler.water")
-    plant.connect("feedwater.rest", "hrsg.water" if combined else "steam_boiler.water")
-    if combined:
-        plant.connect("gas_cooler.steam", "live_steam")
-    else:
-        plant.add("steam_header", Header())
-        plant.chain("gas_cooler.steam", "steam_header", "steam_main")
-        plant.connect("steam_boiler.steam", "steam_header.make_up")
+    plant.connect("feedwater", "gas_cooler.water")
+
+
+def _add_steam_header(plant: Flowsheet) -> None:
+    """Feed the steam main from the gas cooler, with the steam boiler making up what that lacks."""
+    plant.add("steam_header", Header())
+    plant.connect("feed_pump", "feedwater")
+    plant.connect("feedwater.rest", "steam_boiler.water")
+    plant.chain("gas_cooler.steam", "steam_header", "steam_main")
+    plant.connect("steam_boiler.steam", "steam_header.make_up")
 
 
 def _add_engine(plant: Flowsheet) -> None:
@@ -210,7 +267,7 @@ def _add_engine(plant: Flowsheet) -> None:
 
 
 def _add_gas_turbine(plant: Flowsheet) -> None:
-    """The expander is given the efficiency that puts the machine on the source's line through those on the market."""
+    """Add a gas turbine, whose expander efficiency is varied to match Rutherford's (2006) market machines."""
     plant.add(
         "gas_turbine", GasTurbine(pressure_ratio=16.6, T="1200 degC", compressor_efficiency=0.85, fuel_P="17 bar")
     )

@@ -36,7 +36,7 @@ from units import (
 
 __all__ = ["build"]
 
-# Tables 9 and 8 of the paper.
+# Bridgwater, Toft and Brammer (2002), Tables 9 and 8.
 _AVAILABILITY = {
     "pyrolysis_engine": {"current": 0.85, "future": 0.90},
     "steam_plant": {"current": 0.95, "future": 0.90},
@@ -51,9 +51,15 @@ _TYPICAL_FEED = 2.5e-7
 
 @builder(
     system=choice(
-        tuple(_AVAILABILITY), "The route; all but the network ignore the sites, distance and hours", "pyrolysis_engine"
+        tuple(_AVAILABILITY),
+        "The route from wood to power. Only pyrolysis_network uses the sites, distance and generator hours",
+        "pyrolysis_engine",
     ),
-    conditions=choice(("current", "future"), "First plant, or tenth plant with cheaper feed and labour", "current"),
+    conditions=choice(
+        ("current", "future"),
+        "Costs of a first plant (current), or of a tenth plant with cheaper feed and labour (future)",
+        "current",
+    ),
     net_power=parameters.net_power("6 MW"),
     fuel=parameters.FUEL,
     moisture=parameters.MOISTURE,
@@ -90,10 +96,7 @@ def build(
     elif system == "steam_plant":
         _add_steam_plant(plant, feed)
     elif system == "gas_engine":
-        _add_pretreatment(plant, feed, ScreeningPretreatment(moisture="15 %"))
-        plant.add("gasifier", ScreeningGasifier())
-        plant.connect("pretreatment", "gasifier")
-        plant.add("gasifier_cost", GasifierCost(feed=_PREPARED_FEED, cracker=True))
+        _add_gasification(plant, feed)
         _add_engines(plant, "gasifier", "gas", net_power)
     elif system == "igcc":
         _add_igcc(plant, feed)
@@ -143,6 +146,13 @@ def _add_pyrolysis(plant: Flowsheet, feed: ScreeningFuelSource, site: str | None
     plant.add("tank_cost", TankFarmCost(liquid="tank.outlet.mass_flow"), site=site)
 
 
+def _add_gasification(plant: Flowsheet, feed: ScreeningFuelSource) -> None:
+    _add_pretreatment(plant, feed, ScreeningPretreatment(moisture="15 %"))
+    plant.add("gasifier", ScreeningGasifier())
+    plant.connect("pretreatment", "gasifier")
+    plant.add("gasifier_cost", GasifierCost(feed=_PREPARED_FEED, cracker=True))
+
+
 def _add_delivery(plant: Flowsheet, distance: float, season: Measured) -> None:
     plant.add("haulage", ScreeningHaulage(distance=distance), site="works")
     plant.add("station_tank", ScreeningTank(seasonal_time=season), site="station")
@@ -154,10 +164,10 @@ def _add_engines(plant: Flowsheet, supplier: str, fuel: str, site_power: float, 
     plant.add("engine", ScreeningEngine(fuel=fuel, count=engine_count(site_power)), site=site)
     plant.connect(supplier, "engine")
     plant.connect("diesel", "engine.pilot")
-    cost = EngineCost(gross_power="engine.power", staffed_power=_exported(site), count="engine.count", fuel=fuel)
+    cost = EngineCost(gross_power="engine.power", staffed_power=_net_power_path(site), count="engine.count", fuel=fuel)
     plant.add("engine_cost", cost, site=site)
     plant.add("diesel_cost", DieselCost(fuel_input="diesel.outlet.lhv_flow"), site=site)
-    _add_export(plant, "engine", 0.03, site)
+    _add_export(plant, "engine", own_use=0.03, site=site)
 
 
 def _add_steam_plant(plant: Flowsheet, feed: ScreeningFuelSource) -> None:
@@ -167,7 +177,7 @@ def _add_steam_plant(plant: Flowsheet, feed: ScreeningFuelSource) -> None:
     plant.chain("pretreatment", "boiler", "cycle")
     plant.add("boiler_cost", BoilerCost(fuel_input="pretreatment.outlet.lhv_flow"))
     plant.add("cycle_cost", SteamCycleCost(gross_power="cycle.power"))
-    _add_export(plant, "cycle", 0.04)
+    _add_export(plant, "cycle", own_use=0.04)
 
 
 def _add_igcc(plant: Flowsheet, feed: ScreeningFuelSource) -> None:
@@ -177,15 +187,15 @@ def _add_igcc(plant: Flowsheet, feed: ScreeningFuelSource) -> None:
     plant.chain("pretreatment", "gasifier", "cycle")
     plant.add("gasifier_cost", PressurisedGasifierCost(feed=_PREPARED_FEED))
     plant.add("cycle_cost", CombinedCycleCost(gross_power="cycle.power"))
-    _add_export(plant, "cycle", 0.03)
+    _add_export(plant, "cycle", own_use=0.03)
 
 
 def _add_export(plant: Flowsheet, prime_mover: str, own_use: float, site: str | None = None) -> None:
     plant.add("auxiliaries", ScreeningAuxiliaries(own_use=own_use), site=site)
     plant.add("terminals", ScreeningGenerator(), site=site)
     plant.chain(prime_mover, "auxiliaries", "terminals")
-    plant.add("grid", GridConnection(power=_exported(site)), site=site)
+    plant.add("grid", GridConnection(power=_net_power_path(site)), site=site)
 
 
-def _exported(site: str | None) -> str:
+def _net_power_path(site: str | None) -> str:
     return f"{site}.net_power" if site else "net_power"

@@ -35,8 +35,8 @@ TERMS = Economics(
     power_price="0.0964 NZD2005/kWh",
     # Paid on top of the supply's own price.
     feed_price="0 NZD2005/odt",
-    # Labour, utilities, maintenance and overheads together. The thesis's figure is lost, so this is a fit to its
-    # break-even prices, which imply 6.5 to 11 %.
+    # Labour, utilities, maintenance and overheads together. Rutherford's own figure is not available, so this is
+    # fitted to the published break-even prices, which imply 6.5 to 11 %.
     overheads=0.07,
     maintenance=0,
 )
@@ -50,12 +50,12 @@ def add_costs(
     plant.add("wood_cost", FeedSupplyCost(feed="feed.outlet", supply=wood_supply))
     plant.add("wood_surcharge", FeedCost(feed="feed.outlet"))
     plant.add("heat_credit", HeatCredit(heat="useful_heat"))
-    _add_gas_making(plant)
+    _add_gasification_costs(plant)
     standby = "useful_heat" if standby_boiler else "0 W"
     plant.add("boiler_cost", GasBoilerCost(duty="boiler.fuel_input", standby_duty=standby))
     plant.add("stack_cost", StackCost(flue_gas="stack.outlet.volume_flow", flared="cyclone.outlet.lhv_flow"))
     if prime_mover == "combined_cycle":
-        _add_steam_cycle(plant)
+        _add_steam_cycle_costs(plant)
     else:
         plant.add("steam_boiler_cost", ExchangerCost(conductance="steam_boiler.conductance", step="generation"))
         plant.add("feed_pump_cost", PumpCost(flow="feed_pump.outlet.mass_flow"))
@@ -71,7 +71,7 @@ def add_costs(
     plant.headline("break_even_sale_price", "economics.break_even_sale_price")
 
 
-def _add_gas_making(plant: Flowsheet) -> None:
+def _add_gasification_costs(plant: Flowsheet) -> None:
     plant.add("handling_cost", FeedHandlingCost(feed="feed.outlet.dry_flow"))
     plant.add("dryer_cost", RotaryDryerCost(wet="dryer.inlet", dried="dryer.outlet"))
     gasifier = DualBedCost(
@@ -82,11 +82,11 @@ def _add_gas_making(plant: Flowsheet) -> None:
         air="air.outlet.volume_flow",
     )
     plant.add("gasifier_cost", gasifier)
-    # The thesis has no coefficient between two gases; a superheater's is the nearest.
+    # Rutherford (2006) has no heat transfer coefficient between two gases, so that of a superheater is used.
     plant.add("preheater_cost", ExchangerCost(conductance="preheater.conductance", U="57 W/m^2/K", kind="gas_to_gas"))
 
 
-def _add_steam_cycle(plant: Flowsheet) -> None:
+def _add_steam_cycle_costs(plant: Flowsheet) -> None:
     plant.add("hrsg_cost", SteamGeneratorCost(steam="hrsg.flow"))
     condenser = {"condenser_duty": "cycle.condenser.duty", "condenser_T": "cycle.condenser.T"}
     plant.add("steam_turbine_cost", SteamTurbineCost(gross_power="cycle.gross_power", **condenser))

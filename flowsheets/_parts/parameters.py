@@ -2,27 +2,35 @@
 
 from flowsheet.core import Parameter, fuel, number, whole
 
-FUEL = fuel("The fuel", "wood_chips", overrides="feed.fuel")
+FUEL = fuel("The plant's fuel", "wood_chips", overrides="feed.fuel")
 MOISTURE = number(
-    "share", "Moisture as delivered, wet basis; none keeps the fuel's", None, bounds=(0, 0.8), overrides="feed.moisture"
+    "share",
+    "Moisture of the fuel as delivered, on the wet basis. Default: the fuel's own",
+    None,
+    bounds=(0, 0.8),
+    overrides="feed.moisture",
 )
 
 PYROLYSIS_SITES = whole(
-    "Identical pyrolysis sites, each in its own sector of the supply area", 1, overrides="works.copies"
+    "Number of identical pyrolysis sites, each in its own sector of the supply area", 1, overrides="works.copies"
 )
-GENERATOR_SITES = whole("Identical generator sites, which share the net power", 4, overrides="station.copies")
+GENERATOR_SITES = whole("Number of identical generator sites, which share the net power", 4, overrides="station.copies")
 DISTANCE = number(
     "m",
-    "By road, from the centre of the supply area to each generator",
+    "Distance by road from the centre of the supply area to each generator",
     "50 km",
     bounds=(0, 2e7),
     overrides="haulage.distance",
 )
 GENERATOR_HOURS = number(
-    "h", "Hours a year that the generators run; none is base load", None, bounds=(1, 8760), overrides="station.hours"
+    "h",
+    "Hours a year that the generators run. Default: base load, at the plant's availability",
+    None,
+    bounds=(1, 8760),
+    overrides="station.hours",
 )
 
 
 def net_power(default: str) -> Parameter[float]:
-    """Declare the plant's size."""
+    """Return the declaration of the plant's size."""
     return number("W", "Electricity exported, after the plant's own use", default, bounds=(1e3, 1e9))

@@ -37,7 +37,10 @@ AVAILABILITY = 0.85
 
 
 def add_pyrolysis(plant: Flowsheet, fuel: Fuel, moisture: float | None, site: str | None = None) -> None:
-    """Add all from `feed` to `tank`, with costs. The gas, and as much char as is needed, heat reactor and dryer."""
+    """Add the units from `feed` to `tank`, with their costs.
+
+    The pyrolysis gas, and as much char as is needed, are burnt to heat the reactor and the dryer.
+    """
     add = partial(plant.add, site=site)
     add("feed", FuelSource(fuel=fuel, moisture=moisture))
     add("reception", Reception())
@@ -81,7 +84,10 @@ def add_pyrolysis(plant: Flowsheet, fuel: Fuel, moisture: float | None, site: st
 
 
 def add_engines(plant: Flowsheet, net_power: float, site: str | None = None) -> None:
-    """Add the dual-fuel `engine`s of a site that exports `net_power`, with costs. Fuel and exhaust are left open."""
+    """Add the dual-fuel engines of a site that exports `net_power`, with their costs.
+
+    The caller connects the fuel and the exhaust of the unit `engine`.
+    """
     add = partial(plant.add, site=site)
     exported = f"{site}.net_power" if site else "net_power"
     add("diesel", FuelSource(fuel="diesel"))

@@ -6,7 +6,7 @@ from flowsheet.core import Measured
 
 
 def by_size(power: float, at_1_mw: float, at_20_mw: float, measure: str = "share") -> Measured:
-    """Interpolate a setting on the logarithm of the power, in W. Beyond 1 and 20 MW it stays at its end value.
+    """Return a setting interpolated on the logarithm of `power` in W. Beyond 1 and 20 MW it keeps its end value.
 
     >>> round(by_size(4.472e6, 0.8, 0.9), 3)
     0.85
@@ -16,7 +16,7 @@ def by_size(power: float, at_1_mw: float, at_20_mw: float, measure: str = "share
 
 
 def engine_count(net_power: float) -> int:
-    """Give the number of engines for a site's net power in W, by the sizes of Bridgwater, Toft and Brammer (2002).
+    """Return the number of engines for a site's net power in W, by the sizes of Bridgwater, Toft and Brammer (2002).
 
     It follows from the specified power, not from a solved one, so it never changes while the solver runs.
 
@@ -24,4 +24,10 @@ def engine_count(net_power: float) -> int:
     [1, 1, 2, 2, 3, 2]
     """
     megawatts = round(net_power / 1e6, 9)
-    return math.ceil(megawatts / (5 if megawatts <= 10 else 7.5 if megawatts < 20 else 10))
+    if megawatts <= 10:
+        largest_engine = 5.0
+    elif megawatts < 20:
+        largest_engine = 7.5
+    else:
+        largest_engine = 10.0
+    return math.ceil(megawatts / largest_engine)
