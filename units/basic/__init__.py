@@ -1,1 +1,1 @@
-"""Sources, mixers and splitters."""
+"""Sources, mixers, splitters, storage and haulage."""

@@ -1,4 +1,4 @@
-"""Joining and dividing streams."""
+"""Units that join and divide streams."""
 
 from collections.abc import Collection, Iterator, Mapping
 
@@ -9,39 +9,50 @@ from units._shared import NEGLIGIBLE_SHARE, ratio
 
 
 class Mixer(Unit):
-    """Mixes any number of streams, with no heat loss and no reaction."""
+    """Mixes any number of streams, with no heat loss and no reaction.
+
+    It warns if `P` is above the pressure of an inlet that has flow, because the work of compression is not counted.
+    """
 
     is_junction = True
 
     inlet = Inlet("the streams to mix", many=True)
     outlet = Outlet("the mixture", follows="inlet")
 
-    P: Parameter[float | None] = number("Pa", "Outlet pressure; none takes the lowest of the inlets that flow", None)
+    P: Parameter[float | None] = number(
+        "Pa", "Outlet pressure. Default: the lowest pressure among the inlets that have flow", None
+    )
 
     def run(self, inlet: tuple[Stream, ...]) -> Outcome:
         mixture = Stream.mix(inlet, self.P)
         return Outcome({"outlet": mixture}, figures={"P": mixture.P}, notes=self._notes(inlet, mixture))
 
     def _notes(self, inlets: tuple[Stream, ...], mixture: Stream) -> Iterator[str]:
-        lowest = Stream.mix(inlets).P
-        if mixture.mass_flow > 0 and lowest < (1 - NEGLIGIBLE_SHARE) * mixture.P:
+        lowest_P = Stream.mix(inlets).P
+        if mixture.mass_flow > 0 and lowest_P < (1 - NEGLIGIBLE_SHARE) * mixture.P:
             yield (
-                f"P = {show(mixture.P, 'Pa')} is above an inlet at {show(lowest, 'Pa')}, and the work of raising it "
+                f"P = {show(mixture.P, 'Pa')} is above an inlet at {show(lowest_P, 'Pa')}, and the work of raising it "
                 "is not counted; add a fan, compressor or pump"
             )
 
 
 class Splitter(Unit):
-    """Divides a stream in two. With no `fraction`, the branch carries whatever is drawn from it."""
+    """Divides a stream in two, by a given fraction or by downstream demand.
+
+    With no `fraction`, `branch` carries the flow that the downstream unit draws, up to the whole inlet flow.
+    """
 
     is_junction = True
 
     inlet = Inlet("the stream to divide")
-    branch = Outlet("the share given by `fraction`, or drawn", follows="inlet")
-    rest = Outlet("what remains", follows="inlet")
+    branch = Outlet("the part given by `fraction`, or the flow that the downstream unit draws", follows="inlet")
+    rest = Outlet("the remainder of the inlet stream", follows="inlet")
 
     fraction: Parameter[float | Mapping[str, float] | None] = share_by_name(
-        CONSTITUENTS, "Share sent to `branch`: of everything, or of each named gas or lump (none of the others)"
+        CONSTITUENTS,
+        "Fraction of the inlet sent to `branch`. Give one number for the whole stream, or a mapping by constituent "
+        "(such as H2, char or solids); constituents that are not named go to `rest`. "
+        "Default: what the downstream unit draws",
     )
 
     def supplies(self) -> Collection[str]:
@@ -51,43 +62,48 @@ class Splitter(Unit):
         if isinstance(self.fraction, Mapping):
             branch, rest = inlet.divide(inlet.matter.share(self.fraction))
             return Outcome({"branch": branch, "rest": rest})
-        share = self.fraction
-        if share is None:
+        fraction = self.fraction
+        if fraction is None:
+            drawn_flow = requests.get("branch", 0.0) if requests else 0.0
             # A shortfall is reported by the unit that draws, which is where the remedy lies.
-            share = min(ratio((requests or {}).get("branch", 0.0), inlet.mass_flow) or 0.0, 1.0)
-        return Outcome({"branch": inlet * share, "rest": inlet * (1 - share)}, figures={"fraction": share})
+            fraction = min(ratio(drawn_flow, inlet.mass_flow) or 0.0, 1.0)
+        return Outcome({"branch": inlet * fraction, "rest": inlet * (1 - fraction)}, figures={"fraction": fraction})
 
 
 class Header(Unit):
-    """A main of steam or hot gas. It gives what is drawn, draws `make_up` for what it lacks, and spills the rest.
+    """A steam or hot gas main that supplies whatever flow its consumers draw.
 
-    Without make-up, hold `surplus` at zero by a specification on whatever feeds it.
+    The inlet streams are mixed. A shortfall is drawn from `make_up`, and a surplus leaves by `overflow`.
+
+    If `make_up` is not connected, a shortfall is an error. To avoid it, add a specification that holds `surplus` at
+    zero by varying whatever feeds the header.
     """
 
-    inlet = Inlet("the streams that come whether or not they are needed", many=True)
-    make_up = Inlet("what they fall short by", optional=True, drawn=True)
-    outlet = Outlet("the mixture that is drawn", supplies=True)
-    overflow = Outlet("the mixture that is left")
+    inlet = Inlet("the streams that arrive regardless of demand", many=True)
+    make_up = Inlet("an extra supply, drawn to cover any shortfall", optional=True, drawn=True)
+    outlet = Outlet("the mixture, at the flow that the downstream unit draws", supplies=True)
+    overflow = Outlet("the surplus mixture")
 
-    surplus = Figure("kg/s", "Flow at `inlet` less that drawn; negative if it falls short")
+    surplus = Figure("kg/s", "Flow at `inlet` minus the flow drawn from `outlet`. Negative for a shortfall")
 
     def run(self, inlet: tuple[Stream, ...], make_up: Stream | None, requests: Mapping[str, float]) -> Outcome:
-        drawn = requests["outlet"]
-        surplus = sum(stream.mass_flow for stream in inlet) - drawn
-        lacking = max(-surplus, 0.0)
-        mixture = Stream.mix(inlet if make_up is None else (*inlet, make_up.with_amount(lacking)))
+        drawn_flow = requests["outlet"]
+        surplus = sum(stream.mass_flow for stream in inlet) - drawn_flow
+        shortfall = max(-surplus, 0.0)
+        streams = inlet if make_up is None else (*inlet, make_up.with_amount(shortfall))
+        mixture = Stream.mix(streams)
         notes = []
-        if make_up is None and lacking > NEGLIGIBLE_SHARE * drawn:
+        if make_up is None and shortfall > NEGLIGIBLE_SHARE * drawn_flow:
             notes.append(
                 Violation(
-                    f"it is {show(lacking, 'kg/s')} short of the {show(drawn, 'kg/s')} that is drawn from it; feed it "
-                    "more, or connect 'make_up'"
+                    f"it is {show(shortfall, 'kg/s')} short of the {show(drawn_flow, 'kg/s')} that is drawn from it; "
+                    "feed it more, or connect 'make_up'"
                 )
             )
-        # Even when short it gives all that is drawn, so that no consumer sees its supply vanish at a trial point.
+        # The demand is met even in a shortfall, so that no consumer sees its supply vanish at a trial point.
         return Outcome(
-            {"outlet": mixture.with_amount(drawn), "overflow": mixture.with_amount(max(surplus, 0.0))},
-            demands={"make_up": lacking},
+            {"outlet": mixture.with_amount(drawn_flow), "overflow": mixture.with_amount(max(surplus, 0.0))},
+            demands={"make_up": shortfall},
             figures={"surplus": surplus},
             notes=notes,
         )

@@ -1,4 +1,4 @@
-"""Sources of fuel, gas, air and water. One that is given no flow supplies whatever is drawn from it."""
+"""Sources of fuel, gas, air and water. A source with no `flow` supplies whatever the downstream unit draws."""
 
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
@@ -10,64 +10,78 @@ from flowsheet.thermo import water
 from flowsheet.thermo.fuel import Fuel
 from flowsheet.thermo.species import DRY_AIR
 
+# The stream property that `flow` sets, by the measure in which it was given.
+_FLOW_PROPERTIES = {"kg/s": "mass_flow", "kg_dry/s": "dry_flow", "mol/s": "molar_flow", "W": "lhv_flow"}
+
 
 class _Source(Unit):
-    outlet = Outlet("what the source gives")
+    """Base class of sources. A subclass makes a sample of its stream, which `run` scales to the required flow."""
 
-    flow: Parameter[float | None] = number(("kg/s", "mol/s"), "Flow by mass, moles or Nm3; none if drawn", None)
+    outlet = Outlet("the stream supplied")
+
+    flow: Parameter[float | None] = number(
+        ("kg/s", "mol/s"), "Flow by mass, moles or normal volume (Nm3). Default: what the downstream unit draws", None
+    )
     T: Parameter[float] = number("K", "Temperature", "25 degC")
     P: Parameter[float] = number("Pa", "Pressure", "1 atm")
 
     def _sample(self) -> Stream:
-        """Give any amount of the stream."""
+        """Return the stream at an arbitrary flow."""
         return Stream.empty()
 
     @cached_property
-    def _known_sample(self) -> Stream:
+    def _cached_sample(self) -> Stream:
         return self._sample()
 
     def _notes(self, stream: Stream) -> Iterator[str]:
         yield from ()
 
-    def _reported(self) -> dict[str, float]:
+    def _extra_figures(self) -> dict[str, float]:
+        """Return the values used for parameters, other than `flow`, that were left unset."""
         return {}
 
     def supplies(self) -> Collection[str]:
         return ["outlet"] if self.flow is None else []
 
     def run(self, requests: Mapping[str, float] | None = None) -> Outcome:
-        sample = self._known_sample
+        sample = self._cached_sample
         if self.flow is None:
-            stream = sample.with_amount((requests or {}).get("outlet", 0.0))
+            drawn_flow = requests.get("outlet", 0.0) if requests else 0.0
+            stream = sample.with_amount(drawn_flow)
+            figures = {"flow": stream.mass_flow}
         else:
-            size = getattr(sample, _SIZE[measure_of(self.flow)])
-            if size <= 0:
-                refusal = Violation("its flow is given as heat, but it has no heating value; give a mass flow")
-                return Outcome({"outlet": sample * 0.0}, notes=[refusal])
-            stream = sample * (self.flow / size)
-        figures = {"flow": stream.mass_flow} if self.flow is None else {}
-        return Outcome({"outlet": stream}, figures=figures | self._reported(), notes=self._notes(stream))
-
-
-_SIZE = {"kg/s": "mass_flow", "kg_dry/s": "dry_flow", "mol/s": "molar_flow", "W": "lhv_flow"}
+            sample_flow = getattr(sample, _FLOW_PROPERTIES[measure_of(self.flow)])
+            if sample_flow <= 0:
+                violation = Violation("its flow is given as heat, but it has no heating value; give a mass flow")
+                return Outcome({"outlet": sample * 0.0}, notes=[violation])
+            stream = sample * (self.flow / sample_flow)
+            figures = {}
+        return Outcome({"outlet": stream}, figures=figures | self._extra_figures(), notes=self._notes(stream))
 
 
 class FuelSource(_Source):
-    """Solid or liquid fuel, as delivered."""
+    """A supply of solid or liquid fuel, as delivered.
+
+    It passes on the fuel's own warnings, such as that its heating value is estimated. A `flow` given as an LHV input is
+    refused if the wet fuel has no net heating value.
+    """
 
     flow: Parameter[float | None] = number(
-        ("kg/s", "kg_dry/s", "W"), "Flow as wet mass, dry mass (odt/h) or LHV input (MW); none if drawn", None
+        ("kg/s", "kg_dry/s", "W"),
+        "Flow as wet mass, dry mass (odt/h, oven-dry tonnes an hour) or LHV input (MW). "
+        "Default: what the downstream unit draws",
+        None,
     )
-    fuel: Parameter[Fuel] = fuel("The fuel", "wood_chips")
+    fuel: Parameter[Fuel] = fuel("The fuel supplied", "wood_chips")
     moisture: Parameter[float | None] = number(
-        "share", "Moisture, wet basis; none keeps the fuel's", None, bounds=(0, 0.9)
+        "share", "Moisture content, wet basis. Default: the fuel's own moisture", None, bounds=(0, 0.9)
     )
 
     def _sample(self) -> Stream:
         delivered = self.fuel if self.moisture is None else self.fuel.with_moisture(self.moisture)
         return Stream.at(Matter.of_fuel(delivered), self.T, self.P)
 
-    def _reported(self) -> dict[str, float]:
+    def _extra_figures(self) -> dict[str, float]:
         return {"moisture": self.fuel.moisture} if self.moisture is None else {}
 
     def _notes(self, stream: Stream) -> Iterator[str]:
@@ -75,45 +89,57 @@ class FuelSource(_Source):
 
 
 class GasSource(_Source):
-    """A gas of given composition. Water beyond its dew point arrives as liquid."""
+    """A supply of gas of a given composition.
+
+    Water in excess of saturation is supplied as liquid. A `flow` given as an LHV input is refused if the gas has no
+    heating value.
+    """
 
     flow: Parameter[float | None] = number(
-        ("kg/s", "mol/s", "W"), "Flow by mass, moles, Nm3 or LHV input (MW); none if drawn", None
+        ("kg/s", "mol/s", "W"),
+        "Flow by mass, moles, normal volume (Nm3) or LHV input (MW). Default: what the downstream unit draws",
+        None,
     )
-    composition: Parameter[Mapping[str, float]] = composition("Mole fractions, wet")
+    composition: Parameter[Mapping[str, float]] = composition("Mole fractions of the gas, including any water")
 
     def _sample(self) -> Stream:
         return Stream.at(Matter.gases(self.composition), self.T, self.P)
 
 
 class AirSource(_Source):
-    """Air, dry unless it is given a humidity."""
+    """A supply of air, which is dry unless it is given a `humidity`.
+
+    It refuses a humidity at which the vapour pressure of the water would reach `P`.
+    """
 
     humidity: Parameter[float] = number("share", "Relative humidity", 0.0)
 
-    def _steam(self) -> float:
-        return self.humidity * water.saturation_pressure(self.T) / self.P if self.humidity else 0.0
+    def _water_mole_fraction(self) -> float:
+        return self.humidity * water.saturation_pressure(self.T) / self.P if self.humidity > 0 else 0.0
 
     def validate(self) -> None:
-        if self._steam() >= 1:
+        if self._water_mole_fraction() >= 1:
             raise InputError(
                 f"AirSource, humidity: {show(self.humidity, 'share')} at {show(self.T, 'K')} would be pure steam; "
                 "lower it, or use a GasSource."
             )
 
     def _sample(self) -> Stream:
-        steam = self._steam()
-        return Stream.at(
-            Matter.gases({name: (1 - steam) * share for name, share in DRY_AIR.items()} | {"H2O": steam}),
-            self.T,
-            self.P,
-        )
+        water_fraction = self._water_mole_fraction()
+        mole_fractions = {species: (1 - water_fraction) * fraction for species, fraction in DRY_AIR.items()}
+        mole_fractions["H2O"] = water_fraction
+        return Stream.at(Matter.gases(mole_fractions), self.T, self.P)
 
 
 class WaterSource(_Source):
-    """Water or steam, by IAPWS-IF97."""
+    """A supply of water or steam, with properties from IAPWS-IF97.
 
-    quality: Parameter[float | None] = number("share", "Share of steam in boiling water; if given, T is not used", None)
+    Its state is set by `P` and `T` or, for saturated water and steam, by `P` and `quality`.
+    """
+
+    quality: Parameter[float | None] = number(
+        "share", "Mass fraction of steam in a saturated mixture. If it is given, `T` is ignored", None
+    )
 
     def _sample(self) -> Stream:
         if self.quality is not None:
