@@ -11,7 +11,7 @@ from tests.support import si
 from tests.validation.cases import Case, each
 from tests.validation.test_rutherford_2006 import TABLE_24, wood
 from units import GasCleaningCost, GasSource
-from units.costs._rutherford import ROLL_UP
+from units.costs._rutherford import TOTAL_CAPITAL_FACTOR
 
 SOURCE = "Rutherford 2006, mill"
 NOT_REPRODUCED = [
@@ -83,7 +83,7 @@ def capital(*plant):
 
 
 def installed(item, megawatts):
-    return solved("engine", megawatts)[f"{item}.capital"].magnitude / ROLL_UP / 1e6
+    return solved("engine", megawatts)[f"{item}.capital"].magnitude / TOTAL_CAPITAL_FACTOR / 1e6
 
 
 def cleaning(megawatts):
@@ -92,13 +92,15 @@ def cleaning(megawatts):
     sheet.specify("gas.outlet.lhv_flow", f"{megawatts / 0.429} MW", vary="gas.flow")
     sheet.add("economics", TERMS)
     sheet.add("cleaning", GasCleaningCost(gas="gas.outlet.normal_flow"))
-    return sheet.solve()["capital_cost"].magnitude / ROLL_UP / 1e3
+    return sheet.solve()["capital_cost"].magnitude / TOTAL_CAPITAL_FACTOR / 1e3
 
 
 def worst_roll_up():
     added = ("contingency_and_fee", "working_capital", "installed_capital_cost")
     return 100 * max(
-        abs(ROLL_UP * sum(cost for item, cost in items.items() if item not in added) / items[added[-1]] - 1)
+        abs(
+            TOTAL_CAPITAL_FACTOR * sum(cost for item, cost in items.items() if item not in added) / items[added[-1]] - 1
+        )
         for items in CAPITAL.values()
     )
 

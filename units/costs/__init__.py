@@ -1,1 +1,1 @@
-"""Cost items: what the parts of a solved plant cost."""
+"""Cost items, which price the parts of a solved plant."""

@@ -1,4 +1,4 @@
-"""Whole numbers that a cost item shares with a unit or a site."""
+"""A whole-number parameter that a cost item can read from a unit or a site."""
 
 from typing import Any
 
@@ -7,10 +7,15 @@ from flowsheet.core.cost_item import Path
 
 
 def count(meaning: str) -> Parameter[int]:
-    """Declare a whole number, 1 by default, or the path at which the plant has it, so that the two cannot disagree."""
-    plain = whole(meaning)
+    """Return the declaration of a whole number, 1 by default, that may also be given as a path into the plant.
+
+    With a path, such as `engine.count`, the cost item and the plant cannot disagree.
+    """
+    whole_number = whole(meaning)
 
     def read(value: object) -> Any:
-        return Path(value) if isinstance(value, str) and value[:1].isalpha() else plain._read(value)
+        if isinstance(value, str) and value[:1].isalpha():
+            return Path(value)
+        return whole_number._read(value)
 
-    return Parameter(read, meaning, 1, accepts=f"a path, or a {plain.accepts}")
+    return Parameter(read, meaning, 1, accepts=f"a path, or a {whole_number.accepts}")

@@ -1,67 +1,99 @@
-"""The cost of a dual fluidised bed, from Rutherford (2006), Tables 11 and 12."""
+"""The cost of a dual fluidised bed gasifier, from Rutherford (2006), Tables 11 and 12."""
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from flowsheet.core import Capital, CostItem, Energy, Parameter, Stream, choice, number, size, stream
 from flowsheet.core.cost_item import Charge
 from flowsheet.core.economics import Economics
-from units.costs._rutherford import bore, dry_lhv, module
+from units.costs._rutherford import dry_lhv_input, inside_diameter, module_cost
 
-_INSTALLATION = 6.405
-_FUEL_INPUTS = (8.0, 200.0)
-# From the inside out: thickness in m, density in kg/m3 (assumed) and NZD/kg.
-_LINING = ((0.10, 2200, 48 / 25), (0.15, 900, 28 / 15))
-# Beyond this diameter, in m, the casing's formula would make a wider vessel cheaper.
-_WIDEST_CASING = 9.0
 
-_SHORT_FORM = module("gasifier", 1, lambda fuel: 33_596 * fuel + 487_949, "MW", valid=_FUEL_INPUTS)
-_BURNER = module("gasifier", 12_000, lambda fuel: (0.1 * fuel) ** 0.7, "MW", factor=_INSTALLATION, valid=_FUEL_INPUTS)
-_BLOWER = module("blower", 1, lambda air: 771 * air + 2400, "m3/s", factor=_INSTALLATION)
-_CYCLONE = module("cyclone", 2330, 0.912, "m3/s", factor=_INSTALLATION)
+class _Layer(NamedTuple):
+    """A layer of refractory lining."""
+
+    thickness: float  # m
+    density: float  # kg/m3 (assumed)
+    price: float  # NZD/kg
+
+
+# From the inside out.
+_LINING = (_Layer(thickness=0.10, density=2200, price=48 / 25), _Layer(thickness=0.15, density=900, price=28 / 15))
+_INSTALLATION_FACTOR = 6.405
+_FUEL_INPUT_RANGE = (8.0, 200.0)  # MW
+_BED_HEIGHT_OVER_DIAMETER = 2.4
+_RISER_EXTRA_HEIGHT = 2  # m above the height of the bubbling bed
+_MAX_CASING_DIAMETER = 9.0  # m; beyond it, the casing's formula would make a wider vessel cheaper
+
+_WHOLE_GASIFIER = module_cost(
+    "gasifier", 1, lambda fuel_input: 33_596 * fuel_input + 487_949, "MW", valid=_FUEL_INPUT_RANGE
+)
+_BURNER = module_cost(
+    "gasifier",
+    12_000,
+    lambda fuel_input: (0.1 * fuel_input) ** 0.7,
+    "MW",
+    factor=_INSTALLATION_FACTOR,
+    valid=_FUEL_INPUT_RANGE,
+)
+_BLOWER = module_cost("blower", 1, lambda air_flow: 771 * air_flow + 2400, "m3/s", factor=_INSTALLATION_FACTOR)
+_CYCLONE = module_cost("cyclone", 2330, 0.912, "m3/s", factor=_INSTALLATION_FACTOR)
 
 
 class DualBedCost(CostItem):
-    """Two lined vessels, each with a cyclone and a start-up burner, and the blower, installed.
+    """Capital cost of a dual fluidised bed gasifier.
 
-    The chute and siphon are left out, as the thesis gives no flows for them.
+    From Rutherford (2006), Tables 11 and 12. It covers two lined vessels, each with a cyclone and a start-up burner,
+    and the air blower, all installed. The chute and siphon are left out, because Rutherford gives no flows for them.
+    It warns outside 8-200 MW of fuel, or if a vessel is over 9 m wide.
     """
 
     feed: Parameter[Stream | Energy] = stream("The fuel fed to the gasifier")
-    gas: Parameter[float] = size("m3/s", "Actual flow of the gas that leaves")
-    recycled_gas: Parameter[float] = size("m3/s", "Actual flow of the bed's gas that the riser burns", "0 m3/s")
-    flue_gas: Parameter[float] = size("m3/s", "Actual flow from the riser")
-    air: Parameter[float] = size("m3/s", "Actual flow into the blower")
-    bed_velocity: Parameter[float] = number("m/s", "Superficial, in the bubbling bed", "1.5 m/s", bounds=(0.1, 10))
-    riser_velocity: Parameter[float] = number("m/s", "Superficial, in the riser", "7 m/s", bounds=(1, 30))
+    gas: Parameter[float] = size("m3/s", "Actual volume flow of the product gas")
+    recycled_gas: Parameter[float] = size(
+        "m3/s", "Actual volume flow of the gas from the bubbling bed that is burnt in the riser", "0 m3/s"
+    )
+    flue_gas: Parameter[float] = size("m3/s", "Actual volume flow of the flue gas from the riser")
+    air: Parameter[float] = size("m3/s", "Actual volume flow of the air into the blower")
+    bed_velocity: Parameter[float] = number(
+        "m/s", "Superficial gas velocity in the bubbling bed", "1.5 m/s", bounds=(0.1, 10)
+    )
+    riser_velocity: Parameter[float] = number("m/s", "Superficial gas velocity in the riser", "7 m/s", bounds=(1, 30))
     method: Parameter[str] = choice(
-        ("parts", "short"), "From the parts, or by a line in the fuel input that is 26-35 % below the thesis's", "parts"
+        ("parts", "short"),
+        "Costing method. `parts` adds up the components. `short` is linear in the fuel input, and is 26-35 % below "
+        "the gasifier costs that Rutherford (2006) reports",
+        "parts",
     )
 
     def charges(self, economics: Economics, hours: float) -> Iterator[Charge | str]:
-        fuel, bed_gas = dry_lhv(self.feed), self.gas + self.recycled_gas
+        fuel_input = dry_lhv_input(self.feed)
         if self.method == "short":
-            yield Capital(_SHORT_FORM, fuel)
+            yield Capital(_WHOLE_GASIFIER, fuel_input)
             return
-        yield Capital(_BURNER, fuel, 2)
+        yield Capital(_BURNER, fuel_input, factor=2)  # one for each vessel
         yield Capital(_BLOWER, self.air)
-        bed_height = 2.4 * bore(bed_gas, self.bed_velocity)
-        yield from _vessel(bed_gas, self.bed_velocity, bed_height)
-        yield from _vessel(self.flue_gas, self.riser_velocity, bed_height + 2)
+        bed_gas_flow = self.gas + self.recycled_gas
+        bed_height = _BED_HEIGHT_OVER_DIAMETER * inside_diameter(bed_gas_flow, self.bed_velocity)
+        yield from _vessel_capital(bed_gas_flow, self.bed_velocity, bed_height)
+        yield from _vessel_capital(self.flue_gas, self.riser_velocity, bed_height + _RISER_EXTRA_HEIGHT)
 
 
-def _vessel(flow: float, velocity: float, height: float) -> Iterator[Capital]:
-    """Cost a vessel's cyclone, lining and casing."""
+def _vessel_capital(flow: float, velocity: float, height: float) -> Iterator[Capital]:
+    """Yield the capital of the cyclone, lining and casing of a vessel, from m3/s and m/s of gas and a height in m."""
     if flow <= 0:
         return
     yield Capital(_CYCLONE, flow)
-    diameter = bore(flow, velocity)
-    for thickness, density, price in _LINING:
-        mass = math.pi * (diameter + thickness) * thickness * height * density
-        yield Capital(module("lining", price, 1, "kg", factor=_INSTALLATION), mass)
-        diameter += 2 * thickness
 
-    def casing(outside: float) -> float:
-        return (3952 * outside + 965) * math.pow(height, 0.9749 - 0.0518 * outside)
+    diameter = inside_diameter(flow, velocity)
+    for layer in _LINING:
+        mass = math.pi * (diameter + layer.thickness) * layer.thickness * height * layer.density
+        yield Capital(module_cost("lining", layer.price, 1, "kg", factor=_INSTALLATION_FACTOR), mass)
+        diameter += 2 * layer.thickness
 
-    yield Capital(module("casing", 1, casing, "m", factor=_INSTALLATION, valid=(0, _WIDEST_CASING)), diameter)
+    def casing_price(outside_diameter: float) -> float:
+        return (3952 * outside_diameter + 965) * math.pow(height, 0.9749 - 0.0518 * outside_diameter)
+
+    casing = module_cost("casing", 1, casing_price, "m", factor=_INSTALLATION_FACTOR, valid=(0, _MAX_CASING_DIAMETER))
+    yield Capital(casing, diameter)

@@ -1,4 +1,7 @@
-"""What a plant's site offers: a limited supply of fuel, and a use for its power. After Rutherford (2006), chapter 9."""
+"""Costs set by the site that hosts a plant: its limited fuel supply, and its own demand for power.
+
+After Rutherford (2006), chapter 9.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,23 +15,32 @@ from flowsheet.core.parameters import Paths
 from flowsheet.core.prices import read_money
 from flowsheet.errors import InputError
 from flowsheet.quantities import parse, shown, significant
-from units.costs._rutherford import dry_lhv
+from units.costs._rutherford import dry_lhv_input
 from units.costs.trade import TONNES_PER_HOUR
 
+# A stepped supply curve: for each source, the dry tonnes that it can supply in a year, and their price.
 Steps = tuple[tuple[float, Price], ...]
 
-# The average price in NZD of 2005 per GJ, against MW of wood for 7884 h a year; both by the LHV of the dry wood.
-_CURVE_INPUTS, _CURVE_PRICES, _CURVE_HOURS = (20.0, 50.0, 75.0, 200.0), (0.0, 1.0, 1.5, 3.5), 7884.0
+# Rutherford's supply curve: the average price of wood against the demand for it, both by the LHV of the dry wood.
+_CURVE_INPUTS = (20.0, 50.0, 75.0, 200.0)  # MW, for _CURVE_HOURS a year
+_CURVE_PRICES = (0.0, 1.0, 1.5, 3.5)  # NZD of 2005 per GJ
+_CURVE_HOURS = 7884.0
+_GJ_PER_MWH = 3.6
+
 _EXAMPLE = "30000 odt at 0 NZD/odt, 90000 odt at 35 NZD/odt"
 
 
+def _is_list_of_pairs(value: object) -> bool:
+    """Return whether a value is a list or tuple of one or more pairs."""
+    if not isinstance(value, list | tuple) or not value:
+        return False
+    return all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in value)
+
+
 def _read_steps(value: Any) -> Steps:
+    """Return a supply curve parsed from pairs of amount and price, or from text like `_EXAMPLE`."""
     pairs = [part.split(" at ") for part in value.split(", ")] if isinstance(value, str) else value
-    if not (
-        isinstance(pairs, list | tuple)
-        and pairs
-        and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs)
-    ):
+    if not _is_list_of_pairs(pairs):
         raise InputError(f"{shown(value)} cannot be used; give pairs of dry tonnes and price, or text as {_EXAMPLE!r}")
     steps = tuple((parse(amount, "odt"), read_money(cost, ("t", "odt", "GJ"), "35 NZD/odt")) for amount, cost in pairs)
     if any(amount < 0 for amount, _ in steps):
@@ -37,7 +49,7 @@ def _read_steps(value: Any) -> Steps:
 
 
 def supply_steps(meaning: str, *, overrides: Paths = ()) -> Parameter[Any]:
-    """Declare an optional list of the dry tonnes that each source can supply in a year, each with its price."""
+    """Return the declaration of an optional supply curve, which reads back as `Steps`."""
     return Parameter(
         _read_steps,
         meaning,
@@ -48,45 +60,61 @@ def supply_steps(meaning: str, *, overrides: Paths = ()) -> Parameter[Any]:
 
 
 class FeedSupplyCost(CostItem):
-    """Feed that gets dearer as more is bought. More than the supply has is refused.
+    """Cost of feed from a limited supply, whose price rises as more is bought.
 
-    The `supply` is bought cheapest first, and may be priced wet, dry or by LHV as delivered. Without it the price is
-    the thesis's average for its board mill, drawn straight between its four published points.
+    The sources in `supply` are bought cheapest first. Each may be priced per wet tonne, per dry tonne or per GJ of LHV
+    as delivered. Without `supply`, the price is the average that Rutherford (2006) gives for a board mill, interpolated
+    linearly between the four published points. A plant that needs more feed than is available is refused.
     """
 
     step: Parameter[str] = step("feed")
     feed: Parameter[Stream | Energy] = stream("The feed as delivered")
-    supply: Parameter[Steps | None] = supply_steps("Dry tonnes a year from each source, with its delivered price")
+    supply: Parameter[Steps | None] = supply_steps(
+        "Dry tonnes a year available from each source, with their delivered price. "
+        "Default: the supply curve of Rutherford (2006)"
+    )
 
     def charges(self, economics: Economics, hours: float) -> Iterator[Charge | str]:
-        if (needed := self.feed.dry_flow * TONNES_PER_HOUR * hours) <= 0:
+        needed = self.feed.dry_flow * TONNES_PER_HOUR * hours
+        if needed <= 0:
             return
-        if self.supply is not None:
-            yield from self._cheapest_first(self.supply, needed, economics)
-            return
-        mean_input = dry_lhv(self.feed) * hours / _CURVE_HOURS
-        if mean_input > _CURVE_INPUTS[-1]:
-            raise _too_little(needed, needed * _CURVE_INPUTS[-1] / mean_input)
-        average = Price(float(np.interp(mean_input, _CURVE_INPUTS, _CURVE_PRICES)), "NZD/GJ", 2005)
-        yield Running("feed", average, mean_input * 3.6 * _CURVE_HOURS)
+        if self.supply is None:
+            yield self._buy_at_average_price(needed, hours)
+        else:
+            yield from self._buy_cheapest_first(self.supply, needed, economics)
 
-    def _cheapest_first(self, steps: Steps, needed: float, economics: Economics) -> Iterator[Running]:
-        if needed > (available := sum(amount for amount, _ in steps)):
-            raise _too_little(needed, available)
+    def _buy_at_average_price(self, needed: float, hours: float) -> Running:
+        """Return the cost of `needed` dry tonnes a year on Rutherford's supply curve."""
+        # The input that would use the same wood in the hours for which the curve is drawn.
+        equivalent_input = dry_lhv_input(self.feed) * hours / _CURVE_HOURS
+        max_input = _CURVE_INPUTS[-1]
+        if equivalent_input > max_input:
+            raise _shortage_error(needed, available=needed * max_input / equivalent_input)
+        average_price = Price(float(np.interp(equivalent_input, _CURVE_INPUTS, _CURVE_PRICES)), "NZD/GJ", 2005)
+        return Running("feed", average_price, equivalent_input * _GJ_PER_MWH * _CURVE_HOURS)
+
+    def _buy_cheapest_first(self, steps: Steps, needed: float, economics: Economics) -> Iterator[Running]:
+        """Yield what is paid to each source for a total of `needed` dry tonnes a year."""
+        available = sum(amount for amount, _ in steps)
+        if needed > available:
+            raise _shortage_error(needed, available)
         feed = self.feed
         per_dry_tonne = {"odt": 1.0, "t": feed.mass_flow / feed.dry_flow, "GJ": feed.lhv_flow / feed.dry_flow / 1e6}
 
-        def dearness(source: tuple[float, Price]) -> float:
-            cost = source[1]
-            return cost.money(economics.year).to(economics.currency, economics.year).amount * per_dry_tonne[cost.per]
+        def price_per_dry_tonne(source: tuple[float, Price]) -> float:
+            _, source_price = source
+            in_plant_money = source_price.money(economics.year).to(economics.currency, economics.year)
+            return in_plant_money.amount * per_dry_tonne[source_price.per]
 
-        for amount, cost in sorted(steps, key=dearness):
-            bought = min(amount, needed)
-            needed -= bought
-            yield Running("feed", cost, bought * per_dry_tonne[cost.per])
+        remaining = needed
+        for amount, source_price in sorted(steps, key=price_per_dry_tonne):
+            bought = min(amount, remaining)
+            remaining -= bought
+            yield Running("feed", source_price, bought * per_dry_tonne[source_price.per])
 
 
-def _too_little(needed: float, available: float) -> InputError:
+def _shortage_error(needed: float, available: float) -> InputError:
+    """Return the error for a plant that needs more dry tonnes a year than are available."""
     return InputError(
         f"the plant needs {significant(needed)} odt a year, {significant(needed - available)} more than the "
         f"{significant(available)} that the supply has; make the plant smaller, or give steps that supply more"
@@ -94,12 +122,18 @@ def _too_little(needed: float, available: float) -> InputError:
 
 
 class OwnUseCredit(CostItem):
-    """What power used on the site is worth above the plant's `sale_price`, since it saves line charges."""
+    """Credit for electricity that the host site uses instead of buying it from the grid.
+
+    That electricity saves line charges, so it earns a `premium` on top of `economics.sale_price`. After Rutherford
+    (2006), chapter 9.
+    """
 
     step: Parameter[str] = step("products")
-    power: Parameter[float] = size("kW", "Made by the plant", "net_power")
-    demand: Parameter[float] = size("kW", "The most that the site can use")
-    premium: Parameter[Price] = price("kWh", "On the power that it uses", "0.0164 NZD2005/kWh")
+    power: Parameter[float] = size("kW", "Electric output of the plant", "net_power")
+    demand: Parameter[float] = size("kW", "Greatest electric power that the host site can use")
+    premium: Parameter[Price] = price(
+        "kWh", "Premium over the sale price for electricity used by the host site", "0.0164 NZD2005/kWh"
+    )
 
     def charges(self, economics: Economics, hours: float) -> Iterator[Charge | str]:
         yield Running("credits", self.premium, min(self.power, self.demand) * hours)

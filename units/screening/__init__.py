@@ -1,1 +1,4 @@
-"""The regressions of Bridgwater, Toft and Brammer (2002) as units. They pass LHV flows and know no composition."""
+"""Screening units, built on the regressions of Bridgwater, Toft and Brammer (2002).
+
+Their streams are LHV flows, with no composition.
+"""

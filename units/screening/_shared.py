@@ -1,4 +1,4 @@
-"""What the screening units have in common."""
+"""Declarations and warnings that the screening units share."""
 
 from collections.abc import Iterator
 
@@ -7,11 +7,13 @@ from flowsheet.core.parameters import show_range
 
 
 def efficiency_factor() -> Parameter[float]:
-    """Declare the multiplier by which a sensitivity study reaches a computed efficiency."""
-    return number("", "Multiplies the correlation's efficiency", 1, bounds=(0.01, 2))
+    """Return the declaration of a multiplier, through which a sensitivity study can vary a computed efficiency."""
+    return number("", "Factor that multiplies the efficiency given by the correlation", 1, bounds=(0.01, 2))
 
 
-def extrapolation(what: str, value: float, fitted: tuple[float, float], measure: str) -> Iterator[str]:
-    """Warn if a unit that runs is outside the range of its correlation."""
-    if value > 0 and not fitted[0] <= value <= fitted[1]:
-        yield f"{what}, {show(value, measure)}, is outside the correlation's range, {show_range(fitted, measure)}"
+def check_range(label: str, value: float, fitted_range: tuple[float, float], measure: str) -> Iterator[str]:
+    """Yield a warning if a value is outside the range of a correlation, unless it is zero because the unit is idle."""
+    low, high = fitted_range
+    if value > 0 and not low <= value <= high:
+        limits = show_range(fitted_range, measure)
+        yield f"{label}, {show(value, measure)}, is outside the correlation's range, {limits}"

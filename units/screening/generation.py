@@ -1,7 +1,7 @@
-"""Engines and cycles by the regressions of Bridgwater, Toft and Brammer (2002).
+"""Engines and power cycles by the regressions of Bridgwater, Toft and Brammer (2002).
 
-Each gives its gross output as work. `ScreeningAuxiliaries` and `ScreeningGenerator` then book the own use and the
-output apart, so that a plant's gross power is the paper's.
+Each delivers its gross electric output as a `Work` stream. `ScreeningAuxiliaries` and `ScreeningGenerator` then record
+the own use and the output separately, so that a plant's gross power is as Bridgwater et al. define it.
 """
 
 from collections.abc import Iterable, Iterator
@@ -22,28 +22,37 @@ from flowsheet.core import (
     whole,
 )
 from units.engines.correlations import dual_fuel_efficiency
-from units.screening._shared import efficiency_factor, extrapolation
+from units.screening._shared import check_range, efficiency_factor
 from units.screening.correlations import combined_cycle_efficiency, steam_cycle_efficiency
 
-# No range is printed. These are the inputs of the paper's plants of 1-20 MWe, rounded outwards.
-_ENGINE_INPUTS, _STEAM_INPUTS, _GAS_INPUTS = (2.5e6, 28e6), (6.5e6, 80e6), (2.5e6, 50e6)
+# In W. Bridgwater et al. state no ranges, so these are the inputs of their plants of 1-20 MWe, rounded outwards.
+_ENGINE_INPUT_RANGE = (2.5e6, 28e6)
+_STEAM_CYCLE_INPUT_RANGE = (6.5e6, 80e6)
+_COMBINED_CYCLE_INPUT_RANGE = (2.5e6, 50e6)
+
+# By the main fuel of an engine.
+_DEFAULT_PILOT_SHARE = {"liquid": 0.075, "gas": 0.05}
+_RELATIVE_EFFICIENCY = {"liquid": 1.0, "gas": 0.9}
 
 
 class _PrimeMover(Unit):
-    inlet = Inlet("product of the conversion step", Energy)
-    output = Outlet("gross output, after the generator's losses", Work)
+    """Base class of units that turn an energy flow into gross electric output."""
+
+    inlet = Inlet("the liquid, gas or steam from the conversion step", Energy)
+    output = Outlet("gross electric output, after the generator's losses", Work)
 
     efficiency_factor: Parameter[float] = efficiency_factor()
 
-    efficiency = Figure("share", "Gross output over all energy taken")
-    power = Figure("W", "Gross output")
+    efficiency = Figure("share", "Gross electric output as a fraction of the total energy input")
+    power = Figure("W", "Gross electric output")
 
-    def _driven(self, taken: float, efficiency: float, notes: Iterable[str], **demands: float) -> Outcome:
+    def _outcome(self, energy_input: float, efficiency: float, notes: Iterable[str], **demands: float) -> Outcome:
+        """Return the outcome of converting `energy_input` W at the correlation's efficiency times the user's factor."""
         efficiency *= self.efficiency_factor
-        power = efficiency * taken
+        power = efficiency * energy_input
         return Outcome(
             {"output": Work(power)},
-            heat_loss=taken - power,
+            heat_loss=energy_input - power,
             demands=demands,
             figures={"efficiency": efficiency, "power": power},
             notes=self._notes(efficiency, notes),
@@ -56,60 +65,89 @@ class _PrimeMover(Unit):
 
 
 class ScreeningEngine(_PrimeMover):
-    """Equal dual-fuel engines (Eq. 12). On gas they reach 0.9 of their efficiency on liquid."""
+    """Screening model of a set of identical dual-fuel engines, which burn pyrolysis liquid or gas with pilot diesel.
+
+    The efficiency depends on the fuel input of one engine, by Bridgwater, Toft and Brammer (2002), Eq. 12. On gas it is
+    0.9 times that on liquid. It warns outside 2.5-28 MW of fuel per engine, and refuses an efficiency above 100 %.
+    """
 
     pilot = Inlet("pilot diesel", Energy, drawn=True)
 
-    fuel: Parameter[str] = choice(("liquid", "gas"), "What they burn", "liquid")
+    fuel: Parameter[str] = choice(("liquid", "gas"), "Main fuel of the engines", "liquid")
     count: Parameter[int] = whole("Number of engines", 1)
     pilot_share: Parameter[float | None] = number(
-        "share", "Of all fuel energy; none is 7.5 % on liquid and 5 % on gas", None, bounds=(0, 0.9)
+        "share",
+        "Pilot diesel as a fraction of the total fuel energy. Default: 7.5 % on liquid, 5 % on gas",
+        None,
+        bounds=(0, 0.9),
     )
 
     def run(self, inlet: Energy, pilot: Energy) -> Outcome:
-        usual_share, rating = (0.075, 1.0) if self.fuel == "liquid" else (0.05, 0.9)
-        fired = inlet.power / (1 - (usual_share if self.pilot_share is None else self.pilot_share))
-        notes = extrapolation("the fuel input of one engine", fired / self.count, _ENGINE_INPUTS, "W")
-        return self._driven(fired, rating * dual_fuel_efficiency(fired / self.count), notes, pilot=fired - inlet.power)
+        pilot_share = _DEFAULT_PILOT_SHARE[self.fuel] if self.pilot_share is None else self.pilot_share
+        total_input = inlet.power / (1 - pilot_share)
+        input_per_engine = total_input / self.count
+        efficiency = _RELATIVE_EFFICIENCY[self.fuel] * dual_fuel_efficiency(input_per_engine)
+        notes = check_range("the fuel input of one engine", input_per_engine, _ENGINE_INPUT_RANGE, "W")
+        return self._outcome(total_input, efficiency, notes, pilot=total_input - inlet.power)
 
 
 class ScreeningSteamCycle(_PrimeMover):
-    """A simple Rankine cycle that condenses at 0.1 bar, without its boiler (Eq. 22)."""
+    """Screening model of a simple Rankine cycle that condenses at 0.1 bar, without its boiler.
+
+    The efficiency rises with the energy input, by Bridgwater, Toft and Brammer (2002), Eq. 22. It warns outside
+    6.5-80 MW of steam, and refuses an efficiency above 100 %.
+    """
 
     def run(self, inlet: Energy) -> Outcome:
-        notes = extrapolation("its steam energy", inlet.power, _STEAM_INPUTS, "W")
-        return self._driven(inlet.power, steam_cycle_efficiency(inlet.power), notes)
+        notes = check_range("its steam energy", inlet.power, _STEAM_CYCLE_INPUT_RANGE, "W")
+        return self._outcome(inlet.power, steam_cycle_efficiency(inlet.power), notes)
 
 
 class ScreeningCombinedCycle(_PrimeMover):
-    """A gas turbine with a steam cycle on its exhaust (Eq. 31)."""
+    """Screening model of a gas turbine with a steam cycle on its exhaust.
+
+    The efficiency rises with the energy input, by Bridgwater, Toft and Brammer (2002), Eq. 31. It warns outside
+    2.5-50 MW of gas, and refuses an efficiency above 100 %.
+    """
 
     def run(self, inlet: Energy) -> Outcome:
-        notes = extrapolation("its gas energy", inlet.power, _GAS_INPUTS, "W")
-        return self._driven(inlet.power, combined_cycle_efficiency(inlet.power), notes)
+        notes = check_range("its gas energy", inlet.power, _COMBINED_CYCLE_INPUT_RANGE, "W")
+        return self._outcome(inlet.power, combined_cycle_efficiency(inlet.power), notes)
 
 
 class ScreeningAuxiliaries(Unit):
-    """The electricity that an engine or cycle uses itself, as a share of the gross output that passes."""
+    """The electricity that a screening engine or cycle uses itself, as a fraction of its gross output.
 
-    inlet = Inlet("gross output", Work)
-    outlet = Outlet("the same", Work, follows="inlet")
+    Connect it between the engine or cycle and a `ScreeningGenerator`. The gross output passes through unchanged, and
+    the own use is recorded as electricity consumed.
+    """
 
-    own_use: Parameter[float] = number("share", "Of the gross output", 0.03, bounds=(0, 0.5))
+    inlet = Inlet("gross electric output of an engine or cycle", Work)
+    outlet = Outlet("the same gross output, unchanged", Work, follows="inlet")
 
-    sent_out = Figure("W", "Gross output less this use")
+    own_use: Parameter[float] = number(
+        "share", "Electricity used as a fraction of the gross output", 0.03, bounds=(0, 0.5)
+    )
+
+    sent_out = Figure("W", "Gross electric output minus the auxiliaries' use")
 
     def run(self, inlet: Work) -> Outcome:
-        used = self.own_use * inlet.power
+        electricity = self.own_use * inlet.power
         return Outcome(
-            {"outlet": inlet}, electric_power=-used, heat_loss=used, figures={"sent_out": inlet.power - used}
+            {"outlet": inlet},
+            electric_power=-electricity,
+            heat_loss=electricity,
+            figures={"sent_out": inlet.power - electricity},
         )
 
 
 class ScreeningGenerator(Unit):
-    """Books a gross output as electricity. The regressions already include the generator's losses."""
+    """Records the gross output of a screening engine or cycle as electricity generated.
 
-    inlet = Inlet("gross output", Work)
+    It has no losses, because the efficiencies of those units already include the generator's.
+    """
+
+    inlet = Inlet("gross electric output of an engine or cycle", Work)
 
     def run(self, inlet: Work) -> Outcome:
         return Outcome({}, electric_power=inlet.power)
