@@ -1,1 +1,1 @@
-"""Sizing of equipment from a solved plant."""
+"""Sizing of a bubbling fluid bed and its auxiliaries for a solved gasifier."""

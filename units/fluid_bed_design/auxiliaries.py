@@ -1,4 +1,4 @@
-"""The equipment round a fluid bed: blower, feeder, cyclone and start-up burner."""
+"""The auxiliary equipment of a fluid bed: blower, feeder, cyclone and start-up burner."""
 
 from flowsheet.core import Outcome, Stream
 from flowsheet.quantities import Measured
@@ -12,10 +12,18 @@ from units.machines._stage import compression_work
 from units.solids.feeder import CHOKED_SCREW, PLUG_SCREW, VARIABLE_SECTION_SCREW, Feeder
 
 # From Maniatis (1986), Table 7.7 and section 8.6.
-_SCREWS = {"choked screw": CHOKED_SCREW, "variable-section screw": VARIABLE_SECTION_SCREW, "plug screw": PLUG_SCREW}
-_SCREW_SPEED, _SMALLEST_SCREW = 50 / 60, 0.1
-_ASH_BIN_TIME, _FLY_ASH_DENSITY = 3 * 3600, 210.0
-_BURNER_INLET, _OIL_HHV = 333.15, 43e6
+_MAX_BACK_PRESSURES = {
+    "choked screw": CHOKED_SCREW,
+    "variable-section screw": VARIABLE_SECTION_SCREW,
+    "plug screw": PLUG_SCREW,
+}
+_SCREW_SPEED = 50 / 60  # revolutions per second
+_MIN_SCREW_DIAMETER = 0.1  # m
+_ASH_BIN_TIME = 3 * 3600  # s
+_FLY_ASH_DENSITY = 210.0  # kg/m3
+_BURNER_INLET_T = 333.15  # K
+_OIL_HHV = 43e6  # J/kg
+# As multiples of the cyclone's diameter.
 _CYCLONE_PROPORTIONS = {
     "inlet_width": 1 / 4,
     "inlet_height": 1 / 2,
@@ -30,98 +38,123 @@ CHECKS = (
     Check(
         "cyclone_velocity",
         *USUAL_VELOCITY,
-        "a slow cyclone collects poorly and a fast one wears; change cyclone_velocity, or lower turndown",
+        advice="a slow cyclone collects poorly and a fast one wears; change cyclone_velocity, or lower turndown",
     ),
 )
 
 
-def blower(bed: Bed) -> Section:
-    """Size the blower, which takes the dry part of the air cold, at no more than the pressure above the bed."""
-    air = bed.duty.feed.air
-    rise = (1 + bed.choices.blower_margin) * (bed.distributor_drop(1.0) + bed.drop)
+def size_blower(bed: Bed) -> Section:
+    """Return the blower's section of the data sheet. Its flow and power have no value if no air is blown.
+
+    The blower takes the dry part of the air at 25 degC, and at the lower of its supply pressure and that above the bed.
+    """
+    air = bed.basis.feed.air
+    pressure_rise = (1 + bed.choices.blower_margin) * (bed.distributor_drop(1.0) + bed.pressure_drop)
     flow = power = None
     if air.matter.dry_gas > 0:
-        suction = Stream.at(air.matter.only("gas").without("H2O"), T_REFERENCE, min(air.P, bed.duty.gas.P))
-        flow, power = suction.normal_flow, compression_work(suction, suction.P + rise) / bed.choices.blower_efficiency
+        dry_air = air.matter.only("gas").without("H2O")
+        suction = Stream.at(dry_air, T_REFERENCE, min(air.P, bed.basis.gas.P))
+        flow = suction.normal_flow
+        power = compression_work(suction, suction.P + pressure_rise) / bed.choices.blower_efficiency
     return {
-        "flow": Entry(flow, "Nm3/s", "Dry air"),
-        "pressure_rise": Entry(rise, "delta_Pa", "Distributor and bed, with margin"),
-        "power": Entry(power, "W", "At the shaft, from 25 degC"),
+        "flow": Entry(flow, "Nm3/s", "Flow of dry air"),
+        "pressure_rise": Entry(pressure_rise, "delta_Pa", "Distributor and bed drops, plus the margin"),
+        "power": Entry(power, "W", "Shaft power, for air at 25 degC"),
     }
 
 
-def feeding(bed: Bed) -> dict[str, Section]:
-    """Size the screws, which feed over the bed from a hopper at 1 atm."""
-    choices, P = bed.choices, bed.duty.gas.P
-    fuel = Stream.at(bed.duty.feed.fuel.matter.without("gas"), T_REFERENCE, ATMOSPHERE)
-    back_pressure, bulk_flow = max(P - ATMOSPHERE, 0.0), fuel.mass_flow / choices.bulk_density
-    screw = next((name for name, limit in _SCREWS.items() if back_pressure <= limit), None)
-    feeder = Feeder(kind="screw" if screw else "lock_hopper", P=Measured(P, "Pa"), bulk_density=choices.bulk_density)
+def _screw_type(back_pressure: float) -> str | None:
+    """Return the first type of screw that holds a back pressure in Pa, or None if it takes a lock hopper."""
+    for screw_type, max_back_pressure in _MAX_BACK_PRESSURES.items():
+        if back_pressure <= max_back_pressure:
+            return screw_type
+    return None
+
+
+def size_feed_system(bed: Bed) -> dict[str, Section]:
+    """Return the data sheet's sections for the screws, which feed above the bed, and for their hopper at 1 atm."""
+    choices = bed.choices
+    P = bed.basis.gas.P
+    fuel = Stream.at(bed.basis.feed.fuel.matter.without("gas"), T_REFERENCE, ATMOSPHERE)
+    bulk_flow = fuel.mass_flow / choices.bulk_density
+
+    back_pressure = max(P - ATMOSPHERE, 0.0)
+    screw_type = _screw_type(back_pressure)
+    kind = "lock_hopper" if screw_type is None else "screw"
+    feeder = Feeder(kind=kind, P=Measured(P, "Pa"), bulk_density=choices.bulk_density)
+
     ports = choices.feed_ports or hardware.feed_ports(bed.diameter)
-    needed = hardware.screw_diameter(bulk_flow / ports, _SCREW_SPEED, choices.screw_fill)
-    diameter = max(needed, _SMALLEST_SCREW)
+    diameter_at_full_speed = hardware.screw_diameter(bulk_flow / ports, _SCREW_SPEED, choices.screw_fill)
+    diameter = max(diameter_at_full_speed, _MIN_SCREW_DIAMETER)
+    # An oversized screw turns more slowly: its volume per turn goes with the cube of its diameter.
+    rpm = 60 * _SCREW_SPEED * (diameter_at_full_speed / diameter) ** 3
+
+    power = -feeder.run(fuel, None).electric_power
+    hopper_volume = 3600 * choices.hopper_time * bulk_flow
     return {
         "feeder": {
-            "kind": Entry(screw or "lock hopper", "", "By the back pressure"),
-            "back_pressure": Entry(back_pressure, "delta_Pa", "Reactor above 1 atm"),
-            "ports": Entry(ports, "", "Each with a screw"),
-            "port_height": Entry(bed.port_height, "m", "Above the distributor"),
-            "bulk_flow": Entry(bulk_flow, "m3/s", "All ports"),
-            "screw_diameter": Entry(diameter, "m", "Of the flight; 0.1 m or more"),
-            "screw_pitch": Entry(hardware.SCREW_PITCH * diameter, "m", "Of the flight", "m"),
-            "screw_speed": Entry(60 * _SCREW_SPEED * (needed / diameter) ** 3, "rpm", "At full load"),
-            "power": Entry(-feeder.run(fuel, None).electric_power, "W", "All drives, as a Feeder's"),
+            "kind": Entry(screw_type or "lock hopper", "", "Type of feeder, set by the back pressure"),
+            "back_pressure": Entry(back_pressure, "delta_Pa", "Reactor pressure above 1 atm"),
+            "ports": Entry(ports, "", "Number of feed ports, each with a screw"),
+            "port_height": Entry(bed.port_height, "m", "Height of the ports above the distributor"),
+            "bulk_flow": Entry(bulk_flow, "m3/s", "Bulk volume flow of fuel through all ports"),
+            "screw_diameter": Entry(diameter, "m", "Diameter of the screw flight, at least 0.1 m"),
+            "screw_pitch": Entry(hardware.SCREW_PITCH_RATIO * diameter, "m", "Pitch of the screw flight", unit="m"),
+            "screw_speed": Entry(rpm, "rpm", "Screw speed at full load"),
+            "power": Entry(power, "W", "Power of all drives, by the Feeder model"),
         },
-        "hopper": {"volume": Entry(3600 * choices.hopper_time * bulk_flow, "m3", f"{choices.hopper_time:g} h of fuel")},
+        "hopper": {"volume": Entry(hopper_volume, "m3", f"Volume for {choices.hopper_time:g} h of fuel")},
     }
 
 
 def _figure(outcome: Outcome, name: str) -> float | None:
+    """Return a figure of an outcome, computing it if the unit deferred it."""
     value = outcome.figures[name]
     return value() if callable(value) else value
 
 
-def _rated_cyclone(bed: Bed, load: float) -> Outcome:
-    """Run the cyclones at a share of full load. Their size is fixed, so the velocity is in proportion."""
+def _run_cyclones(bed: Bed, load: float) -> Outcome:
+    """Return the cyclones' outcome at a fraction of full load. Their size is fixed, so their velocity scales too."""
     choices = bed.choices
     velocity = Measured(load * choices.cyclone_velocity, "m/s")
     cyclone = Cyclone(velocity=velocity, count=choices.cyclones, efficiency=choices.cyclone_efficiency)
-    return cyclone.run(bed.duty.gas * load)
+    return cyclone.run(bed.basis.gas * load)
 
 
-def dust_removal(bed: Bed) -> dict[str, Section]:
-    """Size the cyclones, and the bin for what they catch."""
-    outcome = _rated_cyclone(bed, 1.0)
-    diameter, caught = _figure(outcome, "diameter") or 0.0, outcome.outlets["dust"].amount
-    return {
-        "cyclone": {
-            "count": Entry(bed.choices.cyclones, "", "In parallel"),
-            "diameter": Entry(diameter, "m", "Of each body"),
-            **{
-                name: Entry(share * diameter, "m", f"{share:g} x diameter")
-                for name, share in _CYCLONE_PROPORTIONS.items()
-            },
-        },
-        "ash_bin": {"volume": Entry(_ASH_BIN_TIME * caught / _FLY_ASH_DENSITY, "m3", "3 h of the dust caught")},
+def size_dust_removal(bed: Bed) -> dict[str, Section]:
+    """Return the data sheet's sections for the cyclones, and for the bin that holds their dust."""
+    outcome = _run_cyclones(bed, 1.0)
+    diameter = _figure(outcome, "diameter") or 0.0
+    cyclone = {
+        "count": Entry(bed.choices.cyclones, "", "Number of cyclones in parallel"),
+        "diameter": Entry(diameter, "m", "Body diameter of each cyclone"),
     }
+    for name, proportion in _CYCLONE_PROPORTIONS.items():
+        cyclone[name] = Entry(proportion * diameter, "m", f"{proportion:g} x the body diameter")
+
+    dust_flow = outcome.outlets["dust"].amount
+    bin_volume = _ASH_BIN_TIME * dust_flow / _FLY_ASH_DENSITY
+    return {"cyclone": cyclone, "ash_bin": {"volume": Entry(bin_volume, "m3", "Volume for 3 h of collected dust")}}
 
 
 def cyclone_operation(bed: Bed, load: float) -> Section:
-    """Give the cyclones' entries at a share of full load."""
-    outcome = _rated_cyclone(bed, load)
+    """Return the cyclones' entries in the data sheet at a fraction of full load."""
+    outcome = _run_cyclones(bed, load)
     return {
-        "cyclone_velocity": Entry(_figure(outcome, "velocity"), "m/s", "In the inlet"),
-        "cyclone_cut_size": Entry(_figure(outcome, "cut_size"), "m", "Half is caught"),
-        "cyclone_efficiency": Entry(_figure(outcome, "efficiency"), "share", "Dust caught"),
-        "cyclone_drop": Entry(_figure(outcome, "pressure_drop"), "delta_Pa", "Pressure lost"),
+        "cyclone_velocity": Entry(_figure(outcome, "velocity"), "m/s", "Gas velocity in the cyclone inlet"),
+        "cyclone_cut_size": Entry(_figure(outcome, "cut_size"), "m", "Particle size of which half is collected"),
+        "cyclone_efficiency": Entry(_figure(outcome, "efficiency"), "share", "Fraction of the dust collected"),
+        "cyclone_drop": Entry(_figure(outcome, "pressure_drop"), "delta_Pa", "Pressure drop across the cyclones"),
     }
 
 
-def burner(bed: Bed) -> Section:
-    """Size the start-up burner, for air of the same volume as the agent at full load."""
-    air = (AMBIENT_AIR * (bed.duty.agent.molar_flow / AMBIENT_AIR.molar_flow)).with_temperature(_BURNER_INLET)
-    duty = air.with_temperature(bed.choices.start_up_T).energy_flow - air.energy_flow
+def size_burner(bed: Bed) -> Section:
+    """Return the start-up burner's section of the data sheet, for air of the same volume as the agent at full load."""
+    start_up_T = bed.choices.start_up_T
+    ambient_air = AMBIENT_AIR * (bed.basis.agent.molar_flow / AMBIENT_AIR.molar_flow)
+    inlet_air = ambient_air.with_temperature(_BURNER_INLET_T)
+    duty = inlet_air.with_temperature(start_up_T).energy_flow - inlet_air.energy_flow
     return {
-        "duty": Entry(duty, "W", f"Air from 60 to {bed.choices.start_up_T - 273.15:.0f} degC"),
-        "oil_flow": Entry(duty / _OIL_HHV, "kg/s", "At 43 MJ/kg"),
+        "duty": Entry(duty, "W", f"Duty to heat air from 60 to {start_up_T - 273.15:.0f} degC"),
+        "oil_flow": Entry(duty / _OIL_HHV, "kg/s", "Flow of oil with an HHV of 43 MJ/kg"),
     }

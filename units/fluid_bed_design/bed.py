@@ -1,4 +1,7 @@
-"""The reactor of a fluid bed: its vessel, sand and distributor, and how they work at a load."""
+"""The reactor of a fluid bed: the sizes of its vessel, sand and distributor, and how it operates at a given load.
+
+The agent is the mixture of air and steam that fluidises the bed.
+"""
 
 import math
 from contextlib import suppress
@@ -12,19 +15,30 @@ from units.fluid_bed_design.choices import Choices
 from units.fluid_bed_design.sheet import Check, Entry, Section
 from units.gasifiers.base import Feed
 
-# The rules of Maniatis (1986), chapters 3 and 7.
-_LOADING, _DIAMETER_MARGIN = 711.0, 1.1
-_WIDTH_OVER_HEIGHT, _DEEPEST = 1.33, 1.0
-_EXPANSION, _PORT_LEVEL = 1.3, 1.5
+# The design rules of Maniatis (1986), chapters 3 and 7.
+_DEFAULT_LOADING = 711.0  # kg/h of dry ash-free fuel per m2 of bed, at 1 atm
+_DIAMETER_MARGIN = 1.1
+_DIAMETER_OVER_HEIGHT = 1.33
+_MAX_DEFAULT_HEIGHT = 1.0  # m
+_EXPANSION_RATIO = 1.3  # fluidised over settled height
+_PORT_HEIGHT_RATIO = 1.5  # height of the feed port over the settled height
 _CONE_SLOPE = math.tan(math.radians(78))
-_LEAST_FLUIDISATION = 2.5
-_LEAST_DROP, _LEAST_DROP_SHARE = 35 * 98.0665, 0.1
-# His pilot plant held 8.25 kg of char in 370 kg of sand. The diffusivity of oxygen is at 1 atm.
-_CHAR_SHARE, _DIFFUSIVITY = 0.022, 320e-6
+_MIN_FLUIDISATION_RATIO = 2.5  # gas velocity over the minimum fluidisation velocity
+_MIN_DISTRIBUTOR_DROP = 35 * 98.0665  # Pa, which is 35 cm of water
+_MIN_DISTRIBUTOR_RATIO = 0.1  # the distributor's pressure drop over the bed's
+# Maniatis's pilot plant held 8.25 kg of char in 370 kg of sand.
+_CHAR_PER_SAND = 0.022
+_OXYGEN_DIFFUSIVITY = 320e-6  # m2/s, at 1 atm
 
 
-class Duty(NamedTuple):
-    """What a solved gasifier asks of its bed at full load. `T` is the bed's, which the gas may leave below."""
+class DesignBasis(NamedTuple):
+    """The full-load conditions of a solved gasifier, for which its bed is sized.
+
+    Attributes:
+        feed: the fuel, air and steam that enter.
+        gas: the raw gas that leaves, which may be cooler than the bed.
+        T: the temperature of the bed, in K.
+    """
 
     feed: Feed
     gas: Stream
@@ -32,180 +46,291 @@ class Duty(NamedTuple):
 
     @property
     def agent(self) -> Stream:
-        """Air and steam, as they pass the distributor."""
+        """The mixture of air and steam that passes through the distributor."""
         return Stream.mix([self.feed.air, self.feed.steam])
 
-    def volume(self, moles: float, T: float | None = None) -> float:
-        """Give the volume of some gas at the reactor's pressure, and at the bed's temperature or another."""
+    def gas_volume(self, moles: float, T: float | None = None) -> float:
+        """Return the m3 (or m3/s) of `moles` (or mol/s) of ideal gas at the reactor's pressure.
+
+        `T` is in K, and is by default that of the bed.
+        """
         return moles * R * (T or self.T) / self.gas.P
 
 
+class Sand(NamedTuple):
+    """The sand of a bed."""
+
+    size: float  # m
+    minimum_velocity: float  # m/s, for fluidisation
+    correlation: str  # the authors of the equation that relates the two
+
+
+class Freeboard(NamedTuple):
+    """The space above the settled bed: a cone that widens into a cylinder. Sizes are in m and m3."""
+
+    diameter: float
+    cone_height: float
+    cone_volume: float
+    cylinder_height: float
+    # Whether the cone, or the room for the feed port, gives the gas more than its retention time.
+    is_oversized: bool
+
+
 class Bed:
-    """A reactor sized for a duty."""
+    """A bubbling-bed reactor, sized for a design basis. All its attributes are in SI units."""
 
-    def __init__(self, duty: Duty, choices: Choices) -> None:
-        self.duty, self.choices = duty, choices
-        # A loading in proportion to the pressure keeps the velocities of the atmospheric bed.
-        loading = (choices.bed_loading or _LOADING * duty.gas.P / ATMOSPHERE) / 3600
-        least_diameter = math.sqrt(duty.feed.organic / loading / hardware.circle_area(1.0))
-        self.diameter = choices.bed_diameter or _DIAMETER_MARGIN * least_diameter
+    def __init__(self, basis: DesignBasis, choices: Choices) -> None:
+        self.basis = basis
+        self.choices = choices
+
+        self.diameter = choices.bed_diameter or self._diameter_from_loading()
         self.area = hardware.circle_area(self.diameter)
-        self.height = choices.bed_height or min(self.diameter / _WIDTH_OVER_HEIGHT, _DEEPEST)
-        self.port_height = _PORT_LEVEL * self.height
-        self.sand_mass = self.area * self.height * (1 - choices.voidage) * choices.sand_density
+        self.height = choices.bed_height or min(self.diameter / _DIAMETER_OVER_HEIGHT, _MAX_DEFAULT_HEIGHT)
+        self.expanded_height = _EXPANSION_RATIO * self.height
+        self.port_height = _PORT_HEIGHT_RATIO * self.height
+        self.settled_volume = self.area * self.height
+        self.sand_mass = self.settled_volume * (1 - choices.voidage) * choices.sand_density
 
-        agent = duty.agent
-        self.hot_flow, self.cold_flow = duty.volume(agent.molar_flow), duty.volume(agent.molar_flow, agent.T)
-        self.cold_density = agent.mass_flow / self.cold_flow
-        viscosity = choices.viscosity or fluidisation.air_viscosity(duty.T)
-        self.fluid = fluidisation.Gas(agent.mass_flow / self.hot_flow, viscosity)
-        self.sand_size, self.minimum_velocity, self.method = self._sand()
-        self.terminal_velocity = fluidisation.terminal_velocity(self.sand_size, choices.sand_density, self.fluid)
-        self.drop = fluidisation.bed_pressure_drop(self.height, choices.voidage, choices.sand_density, self.fluid)
+        # The agent is hot in the bed, but passes through the distributor as it is supplied.
+        agent = basis.agent
+        self.hot_agent_flow = basis.gas_volume(agent.molar_flow)
+        self.supplied_agent_flow = basis.gas_volume(agent.molar_flow, agent.T)
+        self.supplied_agent_density = agent.mass_flow / self.supplied_agent_flow
+        viscosity = choices.viscosity or fluidisation.air_viscosity(basis.T)
+        self.hot_agent = fluidisation.Gas(agent.mass_flow / self.hot_agent_flow, viscosity)
 
-        # Rounded down, so that the distributor's drop is no less than was asked.
-        least_drop = choices.distributor_drop or max(_LEAST_DROP_SHARE * self.drop, _LEAST_DROP)
-        open_area = self.cold_flow / choices.turndown / hardware.orifice_velocity(least_drop, self.cold_density)
-        self.orifices = max(1, math.floor(open_area / hardware.circle_area(choices.orifice_diameter)))
+        self.sand = self._size_sand()
+        self.terminal_velocity = fluidisation.terminal_velocity(self.sand.size, choices.sand_density, self.hot_agent)
+        self.pressure_drop = fluidisation.bed_pressure_drop(
+            self.height, choices.voidage, choices.sand_density, self.hot_agent
+        )
+
+        self.orifices = self._count_orifices()
         self.open_area = self.orifices * hardware.circle_area(choices.orifice_diameter)
 
-        self.mean_flow = (self.hot_flow + duty.volume(duty.gas.matter.dry_gas, duty.gas.T)) / 2
-        self.top_diameter = top = choices.freeboard_ratio * self.diameter
-        self.cone = _CONE_SLOPE * (top - self.diameter) / 2 if choices.cone_height is None else choices.cone_height
-        self.cone_volume = hardware.frustum_volume(self.diameter, top, self.cone)
-        below = self.area * self.height + self.cone_volume
-        self.needed_cylinder = (choices.retention_time * self.mean_flow - below) / hardware.circle_area(top)
-        self.cylinder = max(self.needed_cylinder, self.port_height - self.height - self.cone, 0.0)
-        self.volume = below + self.cylinder * hardware.circle_area(top)
+        dry_gas_flow = basis.gas_volume(basis.gas.matter.dry_gas, basis.gas.T)
+        self.mean_gas_flow = (self.hot_agent_flow + dry_gas_flow) / 2
+        self.freeboard = self._size_freeboard()
+        cylinder_volume = self.freeboard.cylinder_height * hardware.circle_area(self.freeboard.diameter)
+        self.reactor_volume = self.settled_volume + self.freeboard.cone_volume + cylinder_volume
 
-    def _sand(self) -> tuple[float, float, str]:
-        """Give the sand's size and minimum fluidisation velocity: by Leva in his range, beyond it by Wen and Yu."""
-        size, solid = self.choices.sand_size, (self.choices.sand_density, self.fluid)
-        wanted = self.hot_flow / self.area / self.choices.turndown / _LEAST_FLUIDISATION
+    def _diameter_from_loading(self) -> float:
+        """Return the diameter, in m, that takes the fuel at the chosen or default loading, plus a margin."""
+        # A loading in proportion to the pressure keeps the velocities of the atmospheric bed.
+        hourly_loading = self.choices.bed_loading or _DEFAULT_LOADING * self.basis.gas.P / ATMOSPHERE
+        min_area = self.basis.feed.organic / (hourly_loading / 3600)
+        min_diameter = math.sqrt(min_area / hardware.circle_area(1.0))
+        return _DIAMETER_MARGIN * min_diameter
+
+    def _size_sand(self) -> Sand:
+        """Return the sand of the chosen size or, by default, the coarsest that is well fluidised at turndown.
+
+        Leva's equation is used within its range, and that of Wen and Yu beyond it.
+        """
+        size = self.choices.sand_size
+        density = self.choices.sand_density
+        if size is not None:
+            with suppress(InputError):
+                return Sand(size, fluidisation.leva_velocity(size, density, self.hot_agent), "Leva")
+            return Sand(size, fluidisation.wen_yu_velocity(size, density, self.hot_agent), "Wen and Yu")
+
+        full_load_velocity = self.hot_agent_flow / self.area
+        minimum_velocity = full_load_velocity / self.choices.turndown / _MIN_FLUIDISATION_RATIO
         with suppress(InputError):
-            if size:
-                return size, fluidisation.leva_velocity(size, *solid), "Leva"
-            return fluidisation.leva_size(wanted, *solid), wanted, "Leva"
-        if size:
-            return size, fluidisation.wen_yu_velocity(size, *solid), "Wen and Yu"
+            return Sand(fluidisation.leva_size(minimum_velocity, density, self.hot_agent), minimum_velocity, "Leva")
         try:
-            return fluidisation.wen_yu_size(wanted, *solid), wanted, "Wen and Yu"
+            size = fluidisation.wen_yu_size(minimum_velocity, density, self.hot_agent)
         except InputError:
             raise InputError(
-                f"design_fluid_bed: no sand stays in a bed blown at {self.hot_flow / self.area:.3g} m/s; raise "
+                f"design_fluid_bed: no sand stays in a bed blown at {full_load_velocity:.3g} m/s; raise "
                 "bed_diameter, or lower bed_loading."
             ) from None
+        return Sand(size, minimum_velocity, "Wen and Yu")
+
+    def _count_orifices(self) -> int:
+        """Return the number of orifices that gives the distributor its required pressure drop at turndown."""
+        choices = self.choices
+        default_drop = max(_MIN_DISTRIBUTOR_RATIO * self.pressure_drop, _MIN_DISTRIBUTOR_DROP)
+        velocity = hardware.orifice_velocity(choices.distributor_drop or default_drop, self.supplied_agent_density)
+        open_area = self.supplied_agent_flow / choices.turndown / velocity
+        # Rounded down, so that the drop is no less than is required.
+        return max(1, math.floor(open_area / hardware.circle_area(choices.orifice_diameter)))
+
+    def _size_freeboard(self) -> Freeboard:
+        """Return the freeboard that gives the gas its retention time, and reaches at least to the feed port."""
+        choices = self.choices
+        diameter = choices.freeboard_ratio * self.diameter
+        cone_height = choices.cone_height
+        if cone_height is None:
+            cone_height = _CONE_SLOPE * (diameter - self.diameter) / 2
+        cone_volume = hardware.frustum_volume(self.diameter, diameter, cone_height)
+
+        retention_volume = choices.retention_time * self.mean_gas_flow
+        volume_below_cylinder = self.settled_volume + cone_volume
+        height_for_retention = (retention_volume - volume_below_cylinder) / hardware.circle_area(diameter)
+        height_for_port = self.port_height - self.height - cone_height
+        cylinder_height = max(height_for_retention, height_for_port, 0.0)
+        is_oversized = cylinder_height > height_for_retention
+        return Freeboard(diameter, cone_height, cone_volume, cylinder_height, is_oversized)
+
+    def orifice_velocity(self, load: float) -> float:
+        """Return the agent's velocity in the distributor's orifices, in m/s, at a fraction of full load."""
+        return load * self.supplied_agent_flow / self.open_area
 
     def distributor_drop(self, load: float) -> float:
-        """Give the pressure lost in the distributor at a share of full load."""
-        return hardware.orifice_drop(load * self.cold_flow / self.open_area, self.cold_density)
+        """Return the pressure drop across the distributor, in Pa, at a fraction of full load."""
+        return hardware.orifice_drop(self.orifice_velocity(load), self.supplied_agent_density)
 
     def sizes(self) -> dict[str, Section]:
-        """Give the entries that do not change with the load."""
-        rough = None
-        with suppress(InputError):  # outside its range the rule has no value
-            rough = fluidisation.rough_terminal_velocity(self.sand_size, self.minimum_velocity, self.fluid)
-        expanded = _EXPANSION * self.height
+        """Return the sections of the data sheet that do not change with the load."""
         return {
-            "bed": {
-                "T": Entry(self.duty.T, "K", "Temperature"),
-                "P": Entry(self.duty.gas.P, "Pa", "Pressure above the bed"),
-                "diameter": Entry(self.diameter, "m", "Inside"),
-                "area": Entry(self.area, "m2", "Cross-section"),
-                "loading": Entry(self.duty.feed.organic / self.area, "kg/s/m2", "Dry ash-free fuel", "kg/h/m2"),
-                "height": Entry(self.height, "m", "Settled"),
-                "expanded_height": Entry(expanded, "m", "Fluidised"),
-                "pressure_drop": Entry(self.drop, "delta_Pa", "Weight of the sand"),
-                "interstitial_time": Entry(expanded / self.minimum_velocity, "s", "Gas between the grains", "s"),
-            },
-            "freeboard": {
-                "diameter": Entry(self.top_diameter, "m", "Inside"),
-                "cone_height": Entry(self.cone, "m", "From the settled bed"),
-                "cone_volume": Entry(self.cone_volume, "m3", "Of the cone"),
-                "cylinder_height": Entry(self.cylinder, "m", "Above the cone"),
-                "volume": Entry(self.volume - self.area * self.height, "m3", "Cone and cylinder"),
-            },
-            "reactor": {
-                "height": Entry(self.height + self.cone + self.cylinder, "m", "From distributor to roof"),
-                "volume": Entry(self.volume, "m3", "Bed and freeboard"),
-                "mean_gas_flow": Entry(self.mean_flow, "m3/s", "Mean of hot agent and dry gas"),
-            },
-            "sand": {
-                "size": Entry(self.sand_size, "m", "Mean sieve size"),
-                "mass": Entry(self.sand_mass, "kg", "In the bed"),
-                "minimum_velocity": Entry(self.minimum_velocity, "m/s", f"Minimum fluidisation, by {self.method}"),
-                "reynolds": Entry(
-                    fluidisation.reynolds(self.sand_size, self.minimum_velocity, self.fluid), "", "At that velocity"
-                ),
-                "terminal_velocity": Entry(self.terminal_velocity, "m/s", "By a drag law"),
-                "rough_terminal_velocity": Entry(rough, "m/s", "70 times the minimum; not used"),
-            },
-            "distributor": {
-                "orifices": Entry(self.orifices, "", "Number"),
-                "orifice_diameter": Entry(self.choices.orifice_diameter, "m", "Of each"),
-                "orifices_per_area": Entry(self.orifices / self.area, "1/m2", "Of bed"),
-                "open_area": Entry(self.open_area / self.area, "share", "Of the bed's area"),
-            },
+            "bed": self._bed_section(),
+            "freeboard": self._freeboard_section(),
+            "reactor": self._reactor_section(),
+            "sand": self._sand_section(),
+            "distributor": self._distributor_section(),
+        }
+
+    def _bed_section(self) -> Section:
+        loading = self.basis.feed.organic / self.area
+        interstitial_time = self.expanded_height / self.sand.minimum_velocity
+        return {
+            "T": Entry(self.basis.T, "K", "Bed temperature"),
+            "P": Entry(self.basis.gas.P, "Pa", "Pressure above the bed"),
+            "diameter": Entry(self.diameter, "m", "Inside diameter"),
+            "area": Entry(self.area, "m2", "Cross-sectional area"),
+            "loading": Entry(loading, "kg/s/m2", "Dry ash-free fuel per area of bed", unit="kg/h/m2"),
+            "height": Entry(self.height, "m", "Height of the settled bed"),
+            "expanded_height": Entry(self.expanded_height, "m", "Height of the fluidised bed"),
+            "pressure_drop": Entry(self.pressure_drop, "delta_Pa", "Pressure drop from the weight of the sand"),
+            "interstitial_time": Entry(interstitial_time, "s", "Residence time of gas between the grains", unit="s"),
+        }
+
+    def _freeboard_section(self) -> Section:
+        freeboard = self.freeboard
+        return {
+            "diameter": Entry(freeboard.diameter, "m", "Inside diameter"),
+            "cone_height": Entry(freeboard.cone_height, "m", "Height of the cone above the settled bed"),
+            "cone_volume": Entry(freeboard.cone_volume, "m3", "Volume of the cone"),
+            "cylinder_height": Entry(freeboard.cylinder_height, "m", "Height of the cylinder above the cone"),
+            "volume": Entry(self.reactor_volume - self.settled_volume, "m3", "Volume of the cone and cylinder"),
+        }
+
+    def _reactor_section(self) -> Section:
+        height = self.height + self.freeboard.cone_height + self.freeboard.cylinder_height
+        return {
+            "height": Entry(height, "m", "Height from the distributor to the roof"),
+            "volume": Entry(self.reactor_volume, "m3", "Volume of the bed and freeboard"),
+            "mean_gas_flow": Entry(self.mean_gas_flow, "m3/s", "Mean of the hot agent and dry gas flows"),
+        }
+
+    def _sand_section(self) -> Section:
+        size, minimum_velocity, correlation = self.sand
+        reynolds = fluidisation.reynolds(size, minimum_velocity, self.hot_agent)
+        rough_velocity = None
+        with suppress(InputError):  # outside its range the rule has no value
+            rough_velocity = fluidisation.rough_terminal_velocity(size, minimum_velocity, self.hot_agent)
+        return {
+            "size": Entry(size, "m", "Mean sieve size"),
+            "mass": Entry(self.sand_mass, "kg", "Mass of sand in the bed"),
+            "minimum_velocity": Entry(minimum_velocity, "m/s", f"Minimum fluidisation velocity, by {correlation}"),
+            "reynolds": Entry(reynolds, "", "Reynolds number at minimum fluidisation"),
+            "terminal_velocity": Entry(self.terminal_velocity, "m/s", "Terminal velocity, by a drag law"),
+            "rough_terminal_velocity": Entry(rough_velocity, "m/s", "70 x minimum_velocity, for comparison only"),
+        }
+
+    def _distributor_section(self) -> Section:
+        return {
+            "orifices": Entry(self.orifices, "", "Number of orifices"),
+            "orifice_diameter": Entry(self.choices.orifice_diameter, "m", "Diameter of each orifice"),
+            "orifices_per_area": Entry(self.orifices / self.area, "1/m2", "Orifices per area of bed"),
+            "open_area": Entry(self.open_area / self.area, "share", "Orifice area as a fraction of the bed's"),
         }
 
     def operation(self, load: float) -> Section:
-        """Give the entries at a share of full load, with the same temperatures and the same gas."""
-        duty, choices, minimum = self.duty, self.choices, self.minimum_velocity
-        bottom, top = load * self.hot_flow / self.area, load * duty.volume(duty.gas.molar_flow) / self.area
-        bubble = rise = contact = burn_out = None
-        if min(bottom, top) > minimum:
-            bubble = fluidisation.bubble_diameter(top, minimum, _EXPANSION * self.height)
-            rise = fluidisation.bubble_velocity((bottom + top) / 2, minimum, bubble)
-            contact = fluidisation.contact_fraction(rise, minimum, choices.voidage)
-            burn_out = fluidisation.burn_out_time(
-                choices.char_inventory or _CHAR_SHARE * self.sand_mass,
-                self.area,
-                bottom,
-                minimum,
-                oxygen=DRY_AIR["O2"] / duty.volume(1.0),
-                size=choices.char_size,
-                diffusivity=_DIFFUSIVITY * ATMOSPHERE / duty.gas.P,
-            )
-        freeboard = load * duty.gas.volume_flow / hardware.circle_area(self.top_diameter)
+        """Return the data sheet's entries at a fraction of full load, with the same temperatures and gas composition.
+
+        The entries for bubbles and burn-out have no value unless the whole bed is fluidised.
+        """
+        basis = self.basis
+        minimum_velocity = self.sand.minimum_velocity
+        bottom_velocity = load * self.hot_agent_flow / self.area
+        top_velocity = load * basis.gas_volume(basis.gas.molar_flow) / self.area
+
+        bubble_diameter = bubble_velocity = slugging_ratio = contact_fraction = burn_out_time = None
+        if min(bottom_velocity, top_velocity) > minimum_velocity:
+            mean_velocity = (bottom_velocity + top_velocity) / 2
+            bubble_diameter = fluidisation.bubble_diameter(top_velocity, minimum_velocity, self.expanded_height)
+            bubble_velocity = fluidisation.bubble_velocity(mean_velocity, minimum_velocity, bubble_diameter)
+            slugging_ratio = self.diameter / bubble_diameter
+            contact_fraction = fluidisation.contact_fraction(bubble_velocity, minimum_velocity, self.choices.voidage)
+            burn_out_time = self._burn_out_time(bottom_velocity)
+
+        fuel_flow = load * basis.feed.fuel.matter.without("gas").mass
+        freeboard_velocity = load * basis.gas.volume_flow / hardware.circle_area(self.freeboard.diameter)
+        retention_time = self.reactor_volume / (load * self.mean_gas_flow)
+        distributor_drop = self.distributor_drop(load)
         return {
-            "fuel_flow": Entry(load * duty.feed.fuel.matter.without("gas").mass, "kg/s", "As fed"),
-            "agent_flow": Entry(load * duty.agent.mass_flow, "kg/s", "Air and steam"),
-            "bottom_velocity": Entry(bottom, "m/s", "Agent, at bed temperature"),
-            "top_velocity": Entry(top, "m/s", "Wet gas, at bed temperature"),
-            "freeboard_velocity": Entry(freeboard, "m/s", "Wet gas, as it leaves"),
-            "fluidisation_ratio": Entry(bottom / minimum, "", "Bottom over minimum velocity"),
-            "entrainment_ratio": Entry(top / self.terminal_velocity, "", "Top over terminal velocity"),
-            "bubble_diameter": Entry(bubble, "m", "At the surface", "m"),
-            "bubble_velocity": Entry(rise, "m/s", "Mean over the bed"),
-            "slugging_ratio": Entry(bubble and self.diameter / bubble, "", "Bed over bubble diameter"),
-            "contact_fraction": Entry(contact, "share", "Bubble gas that meets solids"),
-            "retention_time": Entry(self.volume / (load * self.mean_flow), "s", "At the mean gas flow", "s"),
-            "orifice_velocity": Entry(load * self.cold_flow / self.open_area, "m/s", "Agent as supplied"),
-            "distributor_drop": Entry(self.distributor_drop(load), "delta_Pa", "Pressure lost"),
-            "distributor_ratio": Entry(self.distributor_drop(load) / self.drop, "", "Distributor's over bed's drop"),
-            "burn_out_time": Entry(burn_out, "s", "Char to CO2 in air, fuel off", "min"),
+            "fuel_flow": Entry(fuel_flow, "kg/s", "Flow of fuel as fed"),
+            "agent_flow": Entry(load * basis.agent.mass_flow, "kg/s", "Flow of the fluidising air and steam"),
+            "bottom_velocity": Entry(bottom_velocity, "m/s", "Superficial velocity of the agent, at bed temperature"),
+            "top_velocity": Entry(top_velocity, "m/s", "Superficial velocity of the wet gas, at bed temperature"),
+            "freeboard_velocity": Entry(freeboard_velocity, "m/s", "Velocity of the wet gas as it leaves"),
+            "fluidisation_ratio": Entry(
+                bottom_velocity / minimum_velocity, "", "Bottom velocity over the minimum fluidisation velocity"
+            ),
+            "entrainment_ratio": Entry(
+                top_velocity / self.terminal_velocity, "", "Top velocity over the sand's terminal velocity"
+            ),
+            "bubble_diameter": Entry(bubble_diameter, "m", "Bubble diameter at the bed's surface", unit="m"),
+            "bubble_velocity": Entry(bubble_velocity, "m/s", "Mean rise velocity of the bubbles"),
+            "slugging_ratio": Entry(slugging_ratio, "", "Bed diameter over bubble diameter"),
+            "contact_fraction": Entry(contact_fraction, "share", "Fraction of bubble gas that meets solids"),
+            "retention_time": Entry(retention_time, "s", "Reactor volume over the mean gas flow", unit="s"),
+            "orifice_velocity": Entry(self.orifice_velocity(load), "m/s", "Velocity of the agent in the orifices"),
+            "distributor_drop": Entry(distributor_drop, "delta_Pa", "Pressure drop across the distributor"),
+            "distributor_ratio": Entry(
+                distributor_drop / self.pressure_drop, "", "Distributor's pressure drop over the bed's"
+            ),
+            "burn_out_time": Entry(burn_out_time, "s", "Time for air to burn the char to CO2, fuel off", unit="min"),
         }
+
+    def _burn_out_time(self, velocity: float) -> float:
+        """Return the time, in s, in which air at a superficial `velocity` in m/s burns the char in the bed."""
+        return fluidisation.burn_out_time(
+            carbon=self.choices.char_inventory or _CHAR_PER_SAND * self.sand_mass,
+            area=self.area,
+            velocity=velocity,
+            minimum_velocity=self.sand.minimum_velocity,
+            oxygen=DRY_AIR["O2"] / self.basis.gas_volume(1.0),
+            size=self.choices.char_size,
+            diffusivity=_OXYGEN_DIFFUSIVITY * ATMOSPHERE / self.basis.gas.P,
+        )
 
 
 CHECKS = (
     Check(
         "fluidisation_ratio",
-        _LEAST_FLUIDISATION,
-        None,
-        "the bed mixes poorly, and below 1 it is not fluidised; lower sand_size, turndown or bed_diameter",
+        minimum=_MIN_FLUIDISATION_RATIO,
+        maximum=None,
+        advice="the bed mixes poorly, and below 1 it is not fluidised; lower sand_size, turndown or bed_diameter",
     ),
-    Check("entrainment_ratio", None, 0.5, "sand is blown out; raise sand_size, or lower turndown"),
-    Check("slugging_ratio", 2, None, "the bed may slug; lower bed_height, or raise bed_diameter"),
+    Check(
+        "entrainment_ratio", minimum=None, maximum=0.5, advice="sand is blown out; raise sand_size, or lower turndown"
+    ),
+    Check(
+        "slugging_ratio", minimum=2, maximum=None, advice="the bed may slug; lower bed_height, or raise bed_diameter"
+    ),
     Check(
         "contact_fraction",
-        0.1,
-        None,
-        "gas bypasses the sand in bubbles; lower turndown or bed_height, or raise sand_size",
+        minimum=0.1,
+        maximum=None,
+        advice="gas bypasses the sand in bubbles; lower turndown or bed_height, or raise sand_size",
     ),
     Check(
         "distributor_ratio",
-        _LEAST_DROP_SHARE,
-        None,
-        "the agent spreads unevenly; raise distributor_drop, or lower orifice_diameter",
+        minimum=_MIN_DISTRIBUTOR_RATIO,
+        maximum=None,
+        advice="the agent spreads unevenly; raise distributor_drop, or lower orifice_diameter",
     ),
 )
