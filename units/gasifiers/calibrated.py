@@ -10,23 +10,55 @@ from flowsheet.quantities import parse
 from flowsheet.thermo import species, water
 from flowsheet.thermo.combustion import MOLAR_LATENT_HEAT
 from units.gasifiers import mechanism
-from units.gasifiers.base import NEAR_ATMOSPHERIC, Feed, OneZoneGasifier, outside_fit
+from units.gasifiers.base import NEAR_ATMOSPHERIC, Feed, OneZoneGasifier, check_ranges
 from units.gasifiers.reconcile import contaminants
 
-_ACTIVITY = {"none": 0.0, "mineral": 0.5, "nickel": 1.0}
-_TAR_H, _TAR_O, _TAR_LHV = 1.2, 0.2, 503e3  # per mol of carbon
+_CATALYST_ACTIVITY = {"none": 0.0, "mineral": 0.5, "nickel": 1.0}
+
+# The tar, per mole of its carbon.
+_TAR_H = 1.2
+_TAR_O = 0.2
+_TAR_LHV = 503e3  # J/mol
 TAR = Matter.lump("tar", {"C": 1.0, "H": _TAR_H, "O": _TAR_O}, hhv=_TAR_LHV + _TAR_H / 2 * MOLAR_LATENT_HEAT)
 _CHAR = mechanism.carbon(1.0)
-_MOST_BYPASSED = 0.9  # of the hydrogen, and of what is left to burn
-_LEAST_OXYGEN = 1.05  # atoms per atom of carbon in CO and CO2
-_LEANEST = 1e-9  # stands in for 1 - equivalence ratio once the fuel would burn
+
+# The ceilings of the yields and the cracking of all hydrocarbons above about 1200 degC are judgement, not fitted.
+_MAX_CHAR_YIELD = 0.35  # mol per mol of the fuel's carbon, as are the next two
+_MAX_TAR_YIELD = 0.25
+_MAX_METHANE_YIELD = 0.30
+_MAX_ETHYLENE_PER_METHANE = 0.5
+_CRACKING_T = 1473.15  # K, at which half is cracked
+_CRACKING_WIDTH = 60  # K
+
+_MAX_SHIFT_LAG = 3  # the most by which ln K of the shift reaction falls short of its equilibrium value
+_MAX_BYPASSED = 0.9  # as a fraction of the feed's hydrogen, and of its oxygen deficit
+_MIN_OXYGEN_PER_CARBON = 1.05  # atoms, in CO and CO2 together
+_MIN_OXYGEN_DEFICIT = 1e-9  # stands in for 1 - equivalence ratio once the fuel would burn completely
 
 
 class Calibration(NamedTuple):
-    """The constants of `CalibratedGasifier`, each a term in the logit of a yield. `_replace` changes some.
+    """The constants of `CalibratedGasifier`. Use `_replace` to change some of them.
 
-    The defaults were fitted to 195 runs of 19 studies, but for four that were chosen: `char_T`, `tar_nickel`,
+    The model computes six quantities, each from a logistic function of a sum of terms. A constant with the plain name
+    of a quantity is its intercept, and one with a suffix is the coefficient of a term:
+
+    - `_T`: per 100 K above 800 degC.
+    - `_air`: per unit of 7.5 ln(0.75 / (1 - equivalence ratio)), which is 0 at a ratio of 0.25.
+    - `_steam`: per unit of 2 S / (S + C), for S moles of steam and C moles of the fuel's carbon.
+    - `_hydrogen`: per unit of the fuel's atom ratio (H - 2 O) / C, limited to between 0 and 2.
+    - `_catalyst`: per unit of catalyst activity, which is 0.5 for a mineral and 1 for nickel.
+    - `_downdraft` and `_nickel`: added for that reactor, or that catalyst.
+
+    The defaults were fitted to 195 runs of 19 studies, except for four that were chosen: `char_T`, `tar_nickel`,
     `methane_T` and `ethylene_T`.
+
+    Attributes:
+        char: the intercept for the yield of char.
+        tar: the intercept for the yield of tar.
+        methane: the intercept for the yield of CH4.
+        ethylene: the intercept for the ratio of C2H4 to CH4.
+        idle_water: the intercept for the fraction of the water fed that passes through unreacted.
+        shift_lag: the intercept for how far the shift reaction falls short of equilibrium.
 
     >>> Calibration()._replace(char=-1.0)
     Calibration(char=-1.0)
@@ -60,33 +92,56 @@ class Calibration(NamedTuple):
     shift_lag_catalyst: float = -1.10
 
     def __repr__(self) -> str:
-        changed = (f"{name}={value!r}" for name, value in self._asdict().items() if value != self._field_defaults[name])
+        defaults = self._field_defaults
+        changed = [f"{name}={value!r}" for name, value in self._asdict().items() if value != defaults[name]]
         return f"Calibration({', '.join(changed)})"
 
 
 def _read_calibration(value: object) -> Calibration:
-    given = value._asdict() if isinstance(value, Calibration) else value
-    if not isinstance(given, Mapping):
+    """Return a `Calibration` from another, or from a mapping of some constants; raise `InputError` otherwise."""
+    constants = value._asdict() if isinstance(value, Calibration) else value
+    if not isinstance(constants, Mapping):
         raise InputError(f"{value!r} cannot be used; give a Calibration, or a mapping such as {{'char': -1.0}}")
-    for name in given:
+    for name in constants:
         if name not in Calibration._fields:
             raise unknown_name("constant", name, Calibration._fields)
-    return Calibration(**{name: float(parse(constant, "")) for name, constant in given.items()})
+    return Calibration(**{name: float(parse(constant, "")) for name, constant in constants.items()})
 
 
-class _Charge(NamedTuple):
-    """What the model needs of a feed. Amounts are in mol/s."""
+class _Atoms(NamedTuple):
+    """Flows of atoms, in mol/s."""
 
-    carbon: float  # of the solid fuel
-    air: float  # 0 at an equivalence ratio of 0.25
-    steam: float  # 1 at a mole of steam per mole of carbon
-    hydrogen: float  # the fuel's hydrogen beyond that of water, per carbon
-    reacting: tuple[float, float, float]  # C, H and O
-    passing: Matter
+    carbon: float
+    hydrogen: float
+    oxygen: float
+
+    @property
+    def oxygen_deficit(self) -> float:
+        """The further atoms of oxygen that would burn these completely, in mol/s."""
+        return 2 * self.carbon + self.hydrogen / 2 - self.oxygen
+
+    def after_removing(self, taken: "_Atoms") -> "_Atoms":
+        """Return the atoms that are left, none of them below zero."""
+        return _Atoms(
+            max(self.carbon - taken.carbon, 0.0),
+            max(self.hydrogen - taken.hydrogen, 0.0),
+            max(self.oxygen - taken.oxygen, 0.0),
+        )
+
+
+class _FeedSummary(NamedTuple):
+    """The properties of a feed that the model uses. `Calibration` defines the three terms."""
+
+    fuel_carbon: float  # mol/s, in the solid fuel
+    air_term: float
+    steam_term: float
+    hydrogen_term: float
+    reacting: _Atoms
+    passing: Matter  # nitrogen, contaminants, ash and unreacted water
 
 
 class _Bypass(NamedTuple):
-    """Products that take no part in the shift, in mol/s."""
+    """The products that take no part in the shift reaction, in mol/s."""
 
     char: float
     tar: float
@@ -94,35 +149,48 @@ class _Bypass(NamedTuple):
     ethylene: float
 
     @property
-    def atoms(self) -> tuple[float, float, float]:
+    def atoms(self) -> _Atoms:
         char, tar, methane, ethylene = self
-        return char + tar + methane + 2 * ethylene, _TAR_H * tar + 4 * (methane + ethylene), _TAR_O * tar
+        carbon = char + tar + methane + 2 * ethylene
+        hydrogen = _TAR_H * tar + 4 * (methane + ethylene)
+        return _Atoms(carbon, hydrogen, _TAR_O * tar)
 
-    def scaled(self, share: float) -> "_Bypass":
-        return _Bypass(*(share * amount for amount in self))
+    def scaled(self, factor: float) -> "_Bypass":
+        return _Bypass(*(factor * amount for amount in self))
 
 
 class CalibratedGasifier(OneZoneGasifier):
-    """Yields fitted to 195 measured runs of 19 studies; the model to choose for an air-blown fluid bed.
+    """A gasifier with yields fitted to 195 measured runs of 19 studies; the model to choose for an air-blown fluid bed.
 
     Part of the fuel leaves as char, tar, CH4 and C2H4. The rest forms H2, CO, CO2 and H2O, short of shift equilibrium.
-    It was fitted at 650-1050 degC, equivalence ratios up to 0.7, moisture up to 20 % and about 1 atm; pressure has
-    no effect on it. It is weak for steam-blown beds, and not for coal, updraft beds, entrained flow or CO2 sorbents.
+    Give `equivalence_ratio` to find the temperature, `T` to find the air flow, or both to find the heat needed. With
+    neither, it takes the air that arrives.
+
+    It was fitted at 650-1050 degC, equivalence ratios up to 0.7, moisture up to 20 % and about 1 atm, and warns outside
+    that range. Pressure has no effect on its yields. It refuses a feed with enough oxygen to burn the fuel.
+
+    It is less accurate for steam-blown beds, and does not apply to coal, updraft beds, entrained flow or CO2 sorbents.
     Tar is good to a factor of 4. Small rigs dominate the fit, so a large plant may convert more carbon.
     """
 
-    reactor: Parameter[str] = choice(("fluid_bed", "downdraft"), "The family of reactor", "fluid_bed")
+    reactor: Parameter[str] = choice(("fluid_bed", "downdraft"), "Type of reactor", "fluid_bed")
     catalyst: Parameter[str] = choice(
-        tuple(_ACTIVITY), "What is in the bed; olivine, dolomite and limestone are mineral", "none"
+        tuple(_CATALYST_ACTIVITY), "Catalyst in the bed; olivine, dolomite and limestone count as mineral", "none"
     )
     conversion: Parameter[float | None] = number(
-        "share", "Share of the fuel's carbon not left as char; none for the fitted one", None, bounds=(0.2, 1)
+        "share",
+        "Fraction of the fuel's carbon that is not left as char. Default: predicted from `calibration`",
+        None,
+        bounds=(0.2, 1),
     )
     calibration: Parameter[Calibration] = Parameter(
-        _read_calibration, "The fitted constants", Calibration(), accepts="a Calibration, or some constants by name"
+        _read_calibration,
+        "Fitted constants of the yield correlations",
+        Calibration(),
+        accepts="a Calibration, or some constants by name",
     )
 
-    # What `fit` changes unless told otherwise, each with its standard deviation between the published studies.
+    # The constants that `fit` adjusts by default, each with its standard deviation between the published studies.
     fit_priors: ClassVar[Mapping[str, float]] = {
         "calibration.char": 0.4,
         "calibration.char_T": 0.4,
@@ -143,117 +211,160 @@ class CalibratedGasifier(OneZoneGasifier):
     }
 
     def products(self, feed: Feed) -> Callable[[float, float], Matter]:
-        charge = self._charge(feed)
+        summary = self._summarise_feed(feed)
 
-        def at(T: float, P: float) -> Matter:
-            bypass = _feasible(self._bypass(charge, T), *charge.reacting)
-            left = (max(fed - taken, 0.0) for fed, taken in zip(charge.reacting, bypass.atoms, strict=True))
-            gases = _shifted(self._shift_constant(T), *left) | {"CH4": bypass.methane, "C2H4": bypass.ethylene}
-            return charge.passing + Matter.gases(gases) + _CHAR * bypass.char + TAR * bypass.tar
+        def products_at(T: float, P: float) -> Matter:
+            bypass = _make_feasible(self._predict_bypass(summary, T), summary.reacting)
+            shifting = summary.reacting.after_removing(bypass.atoms)
+            gases = _shift_products(self._shift_constant(T), shifting)
+            gases |= {"CH4": bypass.methane, "C2H4": bypass.ethylene}
+            return summary.passing + Matter.gases(gases) + _CHAR * bypass.char + TAR * bypass.tar
 
-        return at
+        return products_at
 
     def notes(self, feed: Feed, products: Stream) -> Iterator[str]:
-        charge = self._charge(feed)
-        if _oxygen_short(*charge.reacting) <= _LEANEST * charge.carbon:
+        summary = self._summarise_feed(feed)
+        if summary.reacting.oxygen_deficit <= _MIN_OXYGEN_DEFICIT * summary.fuel_carbon:
             yield Violation("there is oxygen enough to burn the fuel, which leaves no gas; use less air")
             return
         if self.fitted_range is None:
-            yield from outside_fit(
+            yield from check_ranges(
                 ("temperature", products.T, (923.15, 1323.15), "K"),
                 ("equivalence ratio", feed.equivalence_ratio, (0.0, 0.7), ""),
                 ("fuel moisture", feed.fuel.moisture or 0.0, (0.0, 0.2), "share"),
                 ("pressure", products.P, NEAR_ATMOSPHERIC, "Pa"),
             )
-        if feed.dry_fuel.atoms["H"] < charge.carbon or charge.carbon <= 0:
+        if feed.dry_fuel.atoms["H"] < summary.fuel_carbon or summary.fuel_carbon <= 0:
             yield "it was fitted to biomass, refuse and plastics, not to coal, char or gas; try an EquilibriumGasifier"
-        wanted = self._bypass(charge, products.T)
-        if _feasible(wanted, *charge.reacting) != wanted:
+        predicted = self._predict_bypass(summary, products.T)
+        if _make_feasible(predicted, summary.reacting) != predicted:
             yield "the feed cannot give the fitted char, tar and hydrocarbons, so they were changed to fit its atoms"
 
-    def _charge(self, feed: Feed) -> _Charge:
-        fitted, matter, fuel = self.calibration, feed.matter, feed.dry_fuel.atoms
-        atoms, carbon = matter.atoms, fuel["C"]
-        steam = feed.steam.matter.free_water + feed.air.matter.free_water
-        all_water = matter.free_water + matter.bound_moisture / water.MOLAR_MASS
-        idle_logit = fitted.idle_water + fitted.idle_water_catalyst * _ACTIVITY[self.catalyst]
-        idle = all_water * _logistic(idle_logit + math.log(all_water / carbon)) if all_water > 0 < carbon else 0.0
-        passing = Matter.gases({"N2": atoms["N"] / 2, "H2O": idle})
-        passing += contaminants(mechanism.remaining(atoms, passing)) + matter.inert()
-        left = mechanism.remaining(atoms, passing)
-        return _Charge(
-            carbon,
-            air=7.5 * math.log(0.75 / max(1 - feed.equivalence_ratio, _LEANEST)),
-            steam=2 * steam / (steam + carbon) if carbon > 0 else 0.0,
-            hydrogen=min(max((fuel["H"] - 2 * fuel["O"]) / carbon, 0.0), 2.0) if carbon > 0 else 0.0,
-            reacting=(left["C"], left["H"], left["O"]),
-            passing=passing,
+    def _summarise_feed(self, feed: Feed) -> _FeedSummary:
+        matter = feed.matter
+        atoms = matter.atoms
+        fuel_atoms = feed.dry_fuel.atoms
+        carbon = fuel_atoms["C"]
+
+        passing = Matter.gases({"N2": atoms["N"] / 2, "H2O": self._unreacted_water(matter, carbon)})
+        passing += contaminants(mechanism.remaining_atoms(atoms, passing)) + matter.inert()
+        reacting = mechanism.remaining_atoms(atoms, passing)
+
+        air_term = 7.5 * math.log(0.75 / max(1 - feed.equivalence_ratio, _MIN_OXYGEN_DEFICIT))
+        steam_term = hydrogen_term = 0.0
+        if carbon > 0:
+            steam = feed.steam.matter.free_water + feed.air.matter.free_water
+            steam_term = 2 * steam / (steam + carbon)
+            hydrogen_beyond_water = fuel_atoms["H"] - 2 * fuel_atoms["O"]
+            hydrogen_term = min(max(hydrogen_beyond_water / carbon, 0.0), 2.0)
+        return _FeedSummary(
+            carbon, air_term, steam_term, hydrogen_term, _Atoms(reacting["C"], reacting["H"], reacting["O"]), passing
         )
 
-    def _bypass(self, charge: _Charge, T: float) -> _Bypass:
-        k, hotter, air, steam = self.calibration, _hotter(T), charge.air, charge.steam
-        downdraft, nickel = self.reactor == "downdraft", self.catalyst == "nickel"
-        char = k.char + k.char_T * hotter + k.char_air * air + k.char_steam * steam
-        tar = k.tar + k.tar_T * hotter + k.tar_air * air + k.tar_downdraft * downdraft
-        tar += k.tar_catalyst * _ACTIVITY[self.catalyst] + k.tar_nickel * nickel
-        methane = k.methane + k.methane_T * hotter + k.methane_air * air + k.methane_steam * steam
-        methane += k.methane_hydrogen * charge.hydrogen + k.methane_downdraft * downdraft + k.methane_nickel * nickel
-        ethylene = k.ethylene + k.ethylene_T * hotter + k.ethylene_downdraft * downdraft
-        # The ceilings are judgement, as is the taper that cracks all hydrocarbons above about 1200 degC.
-        uncracked = _logistic((1473.15 - T) / 60)
-        methane_yield = 0.30 * uncracked * _logistic(methane)
-        return _Bypass(
-            0.35 * _logistic(char) if self.conversion is None else 1 - self.conversion,
-            0.25 * uncracked * _logistic(tar),
-            methane_yield,
-            0.5 * methane_yield * _logistic(ethylene),
-        ).scaled(charge.carbon)
+    def _unreacted_water(self, feed: Matter, fuel_carbon: float) -> float:
+        """Return the steam and moisture that pass through without reacting, in mol/s."""
+        water_fed = feed.free_water + feed.bound_moisture / water.MOLAR_MASS
+        if water_fed > 0 and fuel_carbon > 0:
+            k = self.calibration
+            logit = k.idle_water + k.idle_water_catalyst * _CATALYST_ACTIVITY[self.catalyst]
+            return water_fed * _logistic(logit + math.log(water_fed / fuel_carbon))
+        return 0.0
+
+    def _predict_bypass(self, summary: _FeedSummary, T: float) -> _Bypass:
+        """Return the char, tar and hydrocarbons that the correlations give at T, whether or not the feed can."""
+        k = self.calibration
+        T_term = _temperature_term(T)
+        air, steam = summary.air_term, summary.steam_term
+
+        char_logit = k.char + k.char_T * T_term + k.char_air * air + k.char_steam * steam
+        tar_logit = k.tar + k.tar_T * T_term + k.tar_air * air
+        methane_logit = k.methane + k.methane_T * T_term + k.methane_air * air + k.methane_steam * steam
+        ethylene_logit = k.ethylene + k.ethylene_T * T_term
+
+        tar_offset = k.tar_catalyst * _CATALYST_ACTIVITY[self.catalyst]
+        methane_offset = k.methane_hydrogen * summary.hydrogen_term
+        if self.reactor == "downdraft":
+            tar_logit += k.tar_downdraft
+            methane_offset += k.methane_downdraft
+            ethylene_logit += k.ethylene_downdraft
+        if self.catalyst == "nickel":
+            tar_offset += k.tar_nickel
+            methane_offset += k.methane_nickel
+
+        uncracked = _logistic((_CRACKING_T - T) / _CRACKING_WIDTH)
+        char = _MAX_CHAR_YIELD * _logistic(char_logit) if self.conversion is None else 1 - self.conversion
+        tar = _MAX_TAR_YIELD * uncracked * _logistic(tar_logit + tar_offset)
+        methane = _MAX_METHANE_YIELD * uncracked * _logistic(methane_logit + methane_offset)
+        ethylene = _MAX_ETHYLENE_PER_METHANE * methane * _logistic(ethylene_logit)
+        return _Bypass(char, tar, methane, ethylene).scaled(summary.fuel_carbon)
 
     def _shift_constant(self, T: float) -> float:
-        k, gibbs = self.calibration, species.gibbs_energy
-        lag = k.shift_lag + k.shift_lag_T * _hotter(T) + k.shift_lag_downdraft * (self.reactor == "downdraft")
-        lag += k.shift_lag_catalyst * _ACTIVITY[self.catalyst]
-        drive = gibbs("CO", T) + gibbs("H2O", T) - gibbs("CO2", T) - gibbs("H2", T)
-        return math.exp(drive / (species.R * T) - 3 * _logistic(lag))
+        """Return the ratio CO2 H2 / (CO H2O) that the gas reaches at T, which is below its equilibrium value."""
+        k = self.calibration
+        lag_logit = k.shift_lag + k.shift_lag_T * _temperature_term(T)
+        if self.reactor == "downdraft":
+            lag_logit += k.shift_lag_downdraft
+        lag_logit += k.shift_lag_catalyst * _CATALYST_ACTIVITY[self.catalyst]
+        gibbs = species.gibbs_energy
+        gibbs_decrease = gibbs("CO", T) + gibbs("H2O", T) - gibbs("CO2", T) - gibbs("H2", T)
+        return math.exp(gibbs_decrease / (species.R * T) - _MAX_SHIFT_LAG * _logistic(lag_logit))
 
 
-def _hotter(T: float) -> float:
+def _temperature_term(T: float) -> float:
+    """Return how far T lies above 800 degC, in steps of 100 K."""
     return (T - 1073.15) / 100
 
 
 def _logistic(logit: float) -> float:
+    """Return 1 / (1 + exp(-logit)), in a form that cannot overflow."""
     return (1 + math.tanh(logit / 2)) / 2
 
 
-def _oxygen_short(carbon: float, hydrogen: float, oxygen: float) -> float:
-    """Give the atoms of oxygen that are lacking to burn these atoms."""
-    return 2 * carbon + hydrogen / 2 - oxygen
+def _fraction_available(available: float, needed: float) -> float:
+    """Return the fraction of `needed` that `available` covers, from 0 to 1."""
+    available = max(available, 0.0)
+    return available / needed if needed > available else 1.0
 
 
-def _share(available: float, wanted: float) -> float:
-    return max(available, 0.0) / wanted if wanted > max(available, 0.0) else 1.0
+def _make_feasible(bypass: _Bypass, fed: _Atoms) -> _Bypass:
+    """Return the bypass, adjusted so that the atoms that it leaves can form H2, CO, CO2 and H2O."""
+    # Leave some hydrogen. Char holds none, so it is not scaled.
+    hydrogen_factor = _fraction_available(_MAX_BYPASSED * fed.hydrogen, bypass.atoms.hydrogen)
+    bypass = bypass.scaled(hydrogen_factor)._replace(char=bypass.char)
 
+    # Leave some combustible gas, and take no more carbon than there is.
+    bypass = bypass.scaled(_fraction_available(_MAX_BYPASSED * fed.oxygen_deficit, bypass.atoms.oxygen_deficit))
+    bypass = bypass.scaled(_fraction_available(fed.carbon, bypass.atoms.carbon))
 
-def _feasible(bypass: _Bypass, carbon: float, hydrogen: float, oxygen: float) -> _Bypass:
-    """Change the bypass so that it leaves atoms from which H2, CO, CO2 and H2O can be made."""
-    bypass = bypass.scaled(_share(_MOST_BYPASSED * hydrogen, bypass.atoms[1]))._replace(char=bypass.char)
-    unburnt = _oxygen_short(carbon, hydrogen, oxygen)
-    bypass = bypass.scaled(_share(_MOST_BYPASSED * unburnt, _oxygen_short(*bypass.atoms)))
-    bypass = bypass.scaled(_share(carbon, bypass.atoms[0]))
-    coked = bypass.tar * (1 - _share(oxygen, bypass.atoms[2]))
-    bypass = bypass._replace(tar=bypass.tar - coked, char=bypass.char + coked)
-    taken_carbon, _, taken_oxygen = bypass.atoms
-    soot = max(carbon - taken_carbon - max(oxygen - taken_oxygen, 0.0) / _LEAST_OXYGEN, 0.0)
+    # Tar for which there is no oxygen becomes char.
+    coked_tar = bypass.tar * (1 - _fraction_available(fed.oxygen, bypass.atoms.oxygen))
+    bypass = bypass._replace(tar=bypass.tar - coked_tar, char=bypass.char + coked_tar)
+
+    # So does carbon that lacks the oxygen to form CO and CO2.
+    taken = bypass.atoms
+    oxidisable_carbon = max(fed.oxygen - taken.oxygen, 0.0) / _MIN_OXYGEN_PER_CARBON
+    soot = max(fed.carbon - taken.carbon - oxidisable_carbon, 0.0)
     return bypass._replace(char=bypass.char + soot)
 
 
-def _shifted(K: float, carbon: float, hydrogen: float, oxygen: float) -> dict[str, float]:
-    """Share atoms among H2, CO, CO2 and H2O so that CO2 H2 = K CO H2O."""
-    short = _oxygen_short(carbon, hydrogen, oxygen)
-    if short <= 0:
-        return {"CO2": carbon, "H2O": hydrogen / 2, "O2": -short / 2}
-    spare = max(oxygen - carbon, 0.0)
-    b, product = hydrogen / 2 - spare + K * (carbon + spare), K * carbon * spare
-    dioxide = 2 * product / (b + math.sqrt(max(b * b + 4 * (1 - K) * product, 0.0))) if product > 0 else 0.0
-    amounts = {"CO2": dioxide, "CO": carbon - dioxide, "H2O": spare - dioxide, "H2": hydrogen / 2 - spare + dioxide}
+def _shift_products(K: float, atoms: _Atoms) -> dict[str, float]:
+    """Return the flows of H2, CO, CO2 and H2O, in mol/s, that hold these atoms and satisfy CO2 H2 = K CO H2O.
+
+    Atoms with enough oxygen to burn completely give CO2, H2O and O2 instead.
+    """
+    carbon, hydrogen, oxygen = atoms
+    deficit = atoms.oxygen_deficit
+    if deficit <= 0:
+        return {"CO2": carbon, "H2O": hydrogen / 2, "O2": -deficit / 2}
+
+    # The oxygen beyond that of CO is divided between CO2 and H2O. The flow x of CO2 solves (1 - K) x^2 + b x - c = 0,
+    # and this form of the root also holds at K = 1.
+    spare_oxygen = max(oxygen - carbon, 0.0)
+    b = hydrogen / 2 - spare_oxygen + K * (carbon + spare_oxygen)
+    c = K * carbon * spare_oxygen
+    co2 = 0.0
+    if c > 0:
+        discriminant = max(b * b + 4 * (1 - K) * c, 0.0)
+        co2 = 2 * c / (b + math.sqrt(discriminant))
+    amounts = {"CO2": co2, "CO": carbon - co2, "H2O": spare_oxygen - co2, "H2": hydrogen / 2 - spare_oxygen + co2}
     return {name: max(amount, 0.0) for name, amount in amounts.items()}  # only rounding makes one negative

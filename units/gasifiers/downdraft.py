@@ -7,22 +7,30 @@ from flowsheet.core.parameters import within
 from flowsheet.errors import InputError
 from flowsheet.thermo import carbon_activity
 from units._shared import ratio
-from units.gasifiers.base import NEAR_ATMOSPHERIC, Feed, outside_fit
+from units.gasifiers.base import NEAR_ATMOSPHERIC, Feed, check_ranges
 from units.gasifiers.equilibrium import EquilibriumGasifier
 
-_WETTEST, _MOST_ASH = 0.40, 0.05
+_MAX_MOISTURE = 0.40  # as a fraction of the wet fuel
+_MAX_ASH = 0.05  # as a fraction of the dry fuel
 _FORMULA_RANGES = {"carbon": (0.27, 0.53), "hydrogen": (0.01, 0.076), "oxygen": (0.21, 0.57), "moisture": (0.0, 0.2)}
 
 
 class DowndraftGasifier(EquilibriumGasifier):
-    """A small downdraft bed as an equilibrium of gases alone: all carbon is gasified, with no tar (Gautam 2010).
+    """A small downdraft bed, modelled as an equilibrium of gases alone, with no char or tar (Gautam 2010).
 
-    Its usual temperature is 800 degC. It gives almost no methane, where a real bed gives 2 vol% or more.
-    The default `loss` is the one that Gautam's program implies for wood, though he calls it adiabatic.
+    It usually runs at 800 degC. It gives almost no methane, whereas a real bed gives 2 vol% or more. The default `loss`
+    is the one that Gautam's program implies for wood, although he calls it adiabatic. Give `equivalence_ratio` to find
+    the temperature, `T` to find the air flow, or both to find the heat needed.
+
+    It warns outside 650-1200 degC, away from atmospheric pressure, and above 40 % moisture or 5 % ash. Unless
+    `graphite` is true, it also warns of a gas that is supersaturated in carbon, and refuses a feed with too little
+    oxygen to gasify all the carbon.
     """
 
-    loss: Parameter[float] = number("share", "Heat lost, as a share of the fuel's HHV", 0.067, bounds=(0, 0.5))
-    graphite: Parameter[bool] = flag("Whether equilibrium may leave char; if not, the gas may be supersaturated")
+    loss: Parameter[float] = number("share", "Heat loss as a fraction of the fuel's HHV", 0.067, bounds=(0, 0.5))
+    graphite: Parameter[bool] = flag(
+        "Whether the equilibrium may form char; if not, the gas may be supersaturated in carbon"
+    )
 
     def notes(self, feed: Feed, products: Stream) -> Iterator[str]:
         gas = products.matter.only("gas")
@@ -33,12 +41,14 @@ class DowndraftGasifier(EquilibriumGasifier):
             )
         elif not self.graphite and carbon_activity(products.gas, products.T, products.P) > 1:
             yield "the gas is supersaturated in carbon, so a real bed would leave char; use more air"
-        yield from outside_fit(
+        yield from check_ranges(
             ("temperature", products.T, (923.15, 1473.15), "K"), ("pressure", products.P, NEAR_ATMOSPHERIC, "Pa")
         )
-        if not within(moisture := feed.fuel.moisture or 0.0, (0.0, _WETTEST)):
+        moisture = feed.fuel.moisture or 0.0
+        if not within(moisture, (0.0, _MAX_MOISTURE)):
             yield f"a downdraft bed takes fuel of up to 40 % moisture, not {show(moisture, 'share')}; dry the fuel"
-        if not within(ash := ratio(feed.dry_fuel.ash, feed.dry_fuel.mass) or 0.0, (0.0, _MOST_ASH)):
+        ash = ratio(feed.dry_fuel.ash, feed.dry_fuel.mass) or 0.0
+        if not within(ash, (0.0, _MAX_ASH)):
             yield f"a downdraft bed risks clinker above 5 % of ash, and this fuel has {show(ash, 'share')}"
 
 
@@ -47,30 +57,47 @@ def downdraft_gas(
 ) -> dict[str, float]:
     """Estimate the mole fractions of H2, CO and CO2 in the dry gas of an air-blown downdraft gasifier at 800 degC.
 
-    The elements are mass fractions of the dry fuel, ash included, and `moisture` u is a share of the wet mass::
+    With u for the moisture, the formulas are::
 
         C = carbon / (1 + u)    H = (hydrogen + 0.111 u) / (1 + u)    O = (oxygen + 0.889 u) / (1 + u)
         H2 = 0.223 C + 1.022 H + 0.332 O - 0.1536
         CO = 0.71 C - 1.35 H + 0.40 O - 0.2243
         CO2 = 0.3165 - 0.41 C - 0.04 O
 
-    From Gautam (2010), section 2.4, who fitted them to his equilibrium model, not to measurements. He prints 0.47
-    for the 0.40, which his own model does not bear out; `as_printed` uses that, and adds about 3 points of CO.
-    They hold for 27-53 % carbon, 1-7.6 % hydrogen, 21-57 % oxygen and up to 20 % moisture; other fuels are refused.
+    They are from Gautam (2010), section 2.4, who fitted them to his equilibrium model, not to measurements. He prints
+    0.47 in place of the 0.40, which his own model does not bear out.
+
+    Args:
+        carbon: the mass fraction of carbon in the dry fuel, ash included, from 0.27 to 0.53.
+        hydrogen: that of hydrogen, from 0.01 to 0.076.
+        oxygen: that of oxygen, from 0.21 to 0.57.
+        moisture: the water as a fraction of the wet mass, up to 0.2.
+        as_printed: whether to use the printed 0.47, which adds about 3 percentage points of CO.
+
+    Returns:
+        The mole fractions of H2, CO and CO2 in the dry gas, by name.
+
+    Raises:
+        InputError: if an argument is outside its range, or the fuel has so much ash that a mole fraction is negative.
 
     >>> {name: round(share, 3) for name, share in downdraft_gas(0.50, 0.06, 0.44).items()}
     {'H2': 0.165, 'CO': 0.226, 'CO2': 0.094}
     """
-    for (name, limits), value in zip(_FORMULA_RANGES.items(), (carbon, hydrogen, oxygen, moisture), strict=True):
-        if not within(value, limits):
+    arguments = {"carbon": carbon, "hydrogen": hydrogen, "oxygen": oxygen, "moisture": moisture}
+    for name, value in arguments.items():
+        low, high = _FORMULA_RANGES[name]
+        if not within(value, (low, high)):
             raise InputError(
                 f"downdraft_gas, {name}: {value!r} is outside the formulas' range; give a mass fraction from "
-                f"{limits[0]:g} to {limits[1]:g}, or use a DowndraftGasifier."
+                f"{low:g} to {high:g}, or use a DowndraftGasifier."
             )
-    c, h, o = (part / (1 + moisture) for part in (carbon, hydrogen + 0.111 * moisture, oxygen + 0.889 * moisture))
+    c = carbon / (1 + moisture)
+    h = (hydrogen + 0.111 * moisture) / (1 + moisture)
+    o = (oxygen + 0.889 * moisture) / (1 + moisture)
+    oxygen_coefficient = 0.47 if as_printed else 0.40
     gas = {
         "H2": 0.223 * c + 1.022 * h + 0.332 * o - 0.1536,
-        "CO": 0.71 * c - 1.35 * h + (0.47 if as_printed else 0.40) * o - 0.2243,
+        "CO": 0.71 * c - 1.35 * h + oxygen_coefficient * o - 0.2243,
         "CO2": 0.3165 - 0.41 * c - 0.04 * o,
     }
     if min(gas.values()) < 0:

@@ -33,22 +33,32 @@ from units.gasifiers import mechanism
 from units.gasifiers.base import STEAM, Feed
 from units.gasifiers.zones import TAR
 
-BED_T, RISER_T = (800.0, 1400.0), (810.0, 1600.0)
+BED_T_BOUNDS = (800.0, 1400.0)  # K
+_MAX_RISER_T = 1600.0  # K
+RISER_T_BOUNDS = (810.0, _MAX_RISER_T)
 
-_SAND = Stream.at(Matter.lump("sand", ash=1.0), RISER_T[1], ATMOSPHERE)
+# Stand-ins for the drawn streams, until the solver has values for them.
+_SAND = Stream.at(Matter.lump("sand", ash=1.0), _MAX_RISER_T, ATMOSPHERE)
 _CHAR = Stream.at(mechanism.carbon(1.0), 1073.15, ATMOSPHERE)
 _GAS = Stream.at(Matter.gases({"H2": 0.45, "CO": 0.3, "CO2": 0.1, "H2O": 0.15}), 1073.15, ATMOSPHERE)
-# In J/kg. They keep a demand finite when what is drawn brings no heat; the notes then refuse.
-_LEAST_SAND_HEAT, _LEAST_FUEL_HEAT = 1e3, 1e5
-# Assumed: the weight of about 2 m of fluidised sand, in Pa.
-_SEAL_PRESSURE = 3e4
-_REMEDY = "dry the fuel, use less steam, preheat the air and steam, or lower the temperatures or the loss"
+
+# These floors, in J/kg, keep a demand finite if what is drawn brings no heat. The notes then report a violation.
+_MIN_SAND_HEAT = 1e3
+_MIN_FUEL_HEAT = 1e5
+# The pressure difference that a loop seal holds, in Pa: the weight of about 2 m of fluidised sand (assumed).
+_MAX_SEAL_PRESSURE = 3e4
+_HEAT_REMEDY = "dry the fuel, use less steam, preheat the air and steam, or lower the temperatures or the loss"
 
 
 class SteamBlownBed(Unit):
-    """A bubbling bed, held at `T` by the hot sand that it draws. What is not set aside reaches equilibrium.
+    """The gasifying vessel of a dual fluidised bed: a bubbling bed, held at `T` by the hot sand that it draws.
 
-    With `char_circulation` it gives the riser that char and whatever gas is drawn; without, whatever char is drawn.
+    The circulating char and any `methane`, `ethylene` and tar bypass the equilibrium, which the rest of the feed
+    reaches. If `char_circulation` is given, the bed sends the riser that char and whatever gas the riser draws.
+    Otherwise it sends whatever char the riser draws.
+
+    It refuses if the sand is no hotter than the bed, if it would be hotter than `T` with no sand, or if the fuel cannot
+    give the char, gas or hydrocarbons asked for.
     """
 
     fuel = Inlet("solid fuel")
@@ -60,23 +70,32 @@ class SteamBlownBed(Unit):
     riser_char = Outlet("char that circulates with the sand")
     riser_gas = Outlet("raw gas for the riser to burn")
 
-    T: Parameter[float] = number("K", "Temperature of the bed and of all that leaves it", "800 degC", bounds=BED_T)
+    T: Parameter[float] = number("K", "Temperature of the bed and its products", "800 degC", bounds=BED_T_BOUNDS)
     char_circulation: Parameter[float | None] = number(
-        "share", "Share of the fuel's carbon sent to the riser as char; none if drawn", None, bounds=(0, 0.8)
+        "share",
+        "Fraction of the fuel's carbon sent to the riser as char. Default: as much as the riser draws",
+        None,
+        bounds=(0, 0.8),
     )
-    steam_ratio: Parameter[float | None] = number("", "Steam per mass of dry fuel", None, bounds=(0, 10))
-    loss: Parameter[float] = number("share", "Heat lost, as a share of the fuel's HHV", 0.05, bounds=(0, 0.5))
-    methane: Parameter[float] = number("share", "Share of the fuel's carbon set aside as CH4", 0.0, bounds=(0, 0.3))
-    ethylene: Parameter[float] = number("share", "Share of the fuel's carbon set aside as C2H4", 0.0, bounds=(0, 0.2))
-    tar_yield: Parameter[float] = number("share", "Tar per mass of dry ash-free fuel", 0.0, bounds=(0, 0.1))
-    entrainment: Parameter[float] = number("share", "Share of the char and ash that leaves as dust (assumed)", 0.15)
+    steam_ratio: Parameter[float | None] = number(
+        "", "Mass of steam per mass of dry fuel. Default: whatever arrives at `steam`", None, bounds=(0, 10)
+    )
+    loss: Parameter[float] = number("share", "Heat loss as a fraction of the fuel's HHV", 0.05, bounds=(0, 0.5))
+    methane: Parameter[float] = number(
+        "share", "Fraction of the fuel's carbon that bypasses the equilibrium as CH4", 0.0, bounds=(0, 0.3)
+    )
+    ethylene: Parameter[float] = number(
+        "share", "Fraction of the fuel's carbon that bypasses the equilibrium as C2H4", 0.0, bounds=(0, 0.2)
+    )
+    tar_yield: Parameter[float] = number("share", "Mass of tar per mass of dry ash-free fuel", 0.0, bounds=(0, 0.1))
+    entrainment: Parameter[float] = number("share", "Fraction of the char and ash that leaves as dust (assumed)", 0.15)
     dust_size: Parameter[float] = number(
         "m", "Mass median diameter of the dust (assumed)", "20 um", bounds=(1e-6, 2e-4)
     )
-    pressure_drop: Parameter[float] = pressure_drop("Pressure lost in the bed")
+    pressure_drop: Parameter[float] = pressure_drop("Pressure drop across the bed")
 
     duty = Figure("W", "Heat taken from the sand")
-    recycled_share = Figure("share", "Share of the raw gas sent to the riser")
+    recycled_share = Figure("share", "Fraction of the raw gas sent to the riser")
 
     def draws(self) -> Collection[str]:
         return ["sand"] if self.steam_ratio is None else ["sand", "steam"]
@@ -90,44 +109,53 @@ class SteamBlownBed(Unit):
             feed = feed._replace(steam=feed.steam.with_amount(self.steam_ratio * feed.dry_fuel.mass))
         P = after_drop(Stream.mix(feed).P, self.pressure_drop)
         carbon = feed.dry_fuel.atoms["C"]
-        wanted = (
-            _CHAR.with_amount(requests["riser_char"]).matter
-            if self.char_circulation is None
-            else mechanism.carbon(self.char_circulation * carbon)
-        )
-        survivors = Matter.gases({"CH4": self.methane * carbon, "C2H4": self.ethylene * carbon / 2})
-        survivors += TAR * (self.tar_yield * feed.organic)
-        equilibrium = mechanism.RestrictedEquilibrium(feed.matter, wanted + survivors, GASES)
-        circulating = Stream.at(wanted * equilibrium.share, self.T, P)
-        products = Stream.at(equilibrium.products(self.T, P) - circulating.matter, self.T, P)
-        raw, char = mechanism.gas_and_char(products, self.entrainment, self.dust_size)
-        recycled = ratio(requests.get("riser_gas", 0.0), raw.mass_flow) or 0.0
+        if self.char_circulation is None:
+            requested_char = _CHAR.with_amount(requests["riser_char"]).matter
+        else:
+            requested_char = mechanism.carbon(self.char_circulation * carbon)
+        hydrocarbons = Matter.gases({"CH4": self.methane * carbon, "C2H4": self.ethylene * carbon / 2})
+        hydrocarbons += TAR * (self.tar_yield * feed.organic)
+        equilibrium = mechanism.RestrictedEquilibrium(feed.matter, requested_char + hydrocarbons, GASES)
+
+        riser_char = Stream.at(requested_char * equilibrium.share, self.T, P)
+        products = Stream.at(equilibrium.products(self.T, P) - riser_char.matter, self.T, P)
+        raw_gas, char = mechanism.gas_and_char(products, self.entrainment, self.dust_size)
+        # At a trial point the riser may ask for more than all the gas.
+        requested_share = ratio(requests.get("riser_gas", 0.0), raw_gas.mass_flow) or 0.0
+        recycled_share = min(requested_share, 1.0)
 
         loss = self.loss * fuel.hhv_flow
-        duty = raw.energy_flow + char.energy_flow + circulating.energy_flow + loss - feed.enthalpy
-        cooled = sand.with_temperature(self.T, P)
-        heat_per_kg = (sand.energy_flow - cooled.energy_flow) / sand.mass_flow
-        cooled = cooled.with_amount(max(duty, 0.0) / max(heat_per_kg, _LEAST_SAND_HEAT))
+        duty = raw_gas.energy_flow + char.energy_flow + riser_char.energy_flow + loss - feed.enthalpy
+        cooled_sand = sand.with_temperature(self.T, P)
+        heat_per_kg = (sand.energy_flow - cooled_sand.energy_flow) / sand.mass_flow
+        riser_sand = cooled_sand.with_amount(max(duty, 0.0) / max(heat_per_kg, _MIN_SAND_HEAT))
         return Outcome(
             {
-                "gas": raw * (1 - min(recycled, 1.0)),
+                "gas": raw_gas * (1 - recycled_share),
                 "char": char,
-                "riser_sand": cooled,
-                "riser_char": circulating,
-                "riser_gas": raw * min(recycled, 1.0),
+                "riser_sand": riser_sand,
+                "riser_char": riser_char,
+                "riser_gas": raw_gas * recycled_share,
             },
             heat_loss=loss,
-            demands={"sand": cooled.mass_flow, "steam": feed.steam.mass_flow},
+            demands={"sand": riser_sand.mass_flow, "steam": feed.steam.mass_flow},
             figures={
                 "duty": duty,
-                "recycled_share": recycled,
-                "char_circulation": ratio(circulating.matter.atoms["C"], carbon),
+                "recycled_share": requested_share,
+                "char_circulation": ratio(riser_char.matter.atoms["C"], carbon),
             },
-            notes=self._notes(feed, steam, sand, duty, heat_per_kg, recycled, equilibrium.share),
+            notes=self._notes(feed, steam, sand, duty, heat_per_kg, requested_share, equilibrium.share),
         )
 
     def _notes(
-        self, feed: Feed, steam: Stream | None, sand: Stream, duty: float, heat: float, recycled: float, share: float
+        self,
+        feed: Feed,
+        steam: Stream | None,
+        sand: Stream,
+        duty: float,
+        sand_heat_per_kg: float,
+        requested_gas_share: float,
+        bypass_fraction: float,
     ) -> Iterator[str]:
         if feed.fuel.mass_flow <= 0:
             return
@@ -141,29 +169,33 @@ class SteamBlownBed(Unit):
                 f"with no hot sand at all it would be hotter than T = {show(self.T, 'K')}; raise T, or circulate "
                 "less char"
             )
-        elif heat < _LEAST_SAND_HEAT:
+        elif sand_heat_per_kg < _MIN_SAND_HEAT:
             yield Violation(f"sand at {show(sand.T, 'K')} cannot heat a bed at {show(self.T, 'K')}; use a hotter riser")
-        elif recycled > 1:
+        elif requested_gas_share > 1:
             yield Violation(
-                f"the riser would have to burn more than all the gas ({show(recycled, 'share')} of it) to give the "
-                f"{show(duty, 'W')} that hold the bed at {show(self.T, 'K')}; {_REMEDY}"
+                f"the riser would have to burn more than all the gas ({show(requested_gas_share, 'share')} of it) to "
+                f"give the {show(duty, 'W')} that hold the bed at {show(self.T, 'K')}; {_HEAT_REMEDY}"
             )
-        elif share < 1 and self.char_circulation is None:
+        elif bypass_fraction < 1 and self.char_circulation is None:
             yield Violation(
                 f"the fuel cannot leave enough char to give the {show(duty, 'W')} that hold the bed at "
-                f"{show(self.T, 'K')}; {_REMEDY}"
+                f"{show(self.T, 'K')}; {_HEAT_REMEDY}"
             )
-        elif share < 1:
+        elif bypass_fraction < 1:
             yield Violation(
-                f"the fuel has atoms and heating value for only {show(share, 'share')} of the char, hydrocarbons and "
-                "tar set aside; lower them"
+                f"the fuel has atoms and heating value for only {show(bypass_fraction, 'share')} of the char, "
+                "hydrocarbons and tar set aside; lower char_circulation, methane, ethylene or tar_yield"
             )
 
 
 class Riser(Unit):
-    """A fast bed that burns char and gas completely, to bring the sand to `T`.
+    """The combustor of a dual fluidised bed: a fast bed that burns char and gas completely to heat the sand to `T`.
 
-    It draws its air, and the gas (or, if `self_sufficient`, the char) that it lacks. Heat to spare is lost.
+    It draws its air, and as much gas as it needs in addition to the char that arrives. If `self_sufficient`, it draws
+    char instead of gas. Surplus heat is lost, with a warning.
+
+    It also warns if its air and the bed differ in pressure by more than a loop seal can hold, 0.3 bar. It refuses a
+    fuel that is too lean to reach `T`.
     """
 
     sand = Inlet("sand from the bed")
@@ -173,41 +205,51 @@ class Riser(Unit):
     flue = Outlet("flue gas, with its fly ash")
     hot_sand = Outlet("sand for the bed", follows="sand")
 
-    T: Parameter[float] = number("K", "Temperature of the sand and flue gas that leave", "900 degC", bounds=RISER_T)
-    air_ratio: Parameter[float] = number("", "Oxygen fed over that needed", 1.05, bounds=(1, 3))
-    self_sufficient: Parameter[bool] = flag("Whether it draws char instead of gas", False)
-    pressure_drop: Parameter[float] = pressure_drop("Pressure lost by the air")
+    T: Parameter[float] = number("K", "Outlet temperature of the sand and flue gas", "900 degC", bounds=RISER_T_BOUNDS)
+    air_ratio: Parameter[float] = number("", "Ratio of the air fed to the stoichiometric air", 1.05, bounds=(1, 3))
+    self_sufficient: Parameter[bool] = flag(
+        "Whether the riser draws char, instead of gas, to meet its need for heat", False
+    )
+    pressure_drop: Parameter[float] = pressure_drop("Pressure drop from the air inlet to the flue")
 
-    surplus_heat = Figure("W", "Heat that the sand does not need, which is lost")
+    surplus_heat = Figure("W", "Heat released beyond what the sand needs, which is lost")
 
     def draws(self) -> Collection[str]:
         return ["air", "char" if self.self_sufficient else "gas"]
 
     def run(self, sand: Stream, char: Stream, gas: Stream, air: Stream) -> Outcome:
         P = after_drop(air.P, self.pressure_drop)
-        given, drawn = (gas, char) if self.self_sufficient else (char, gas)
+        if self.self_sufficient:
+            fixed_fuel, makeup_fuel = gas, char
+        else:
+            fixed_fuel, makeup_fuel = char, gas
         hot_sand = sand.with_temperature(self.T, P)
-        # The heat of a fuel is linear in its flow, so the flow that is lacking needs no search.
-        lacking = hot_sand.energy_flow - sand.energy_flow - self._useful_heat(given, air)
-        heat_per_kg = self._useful_heat(drawn, air) / drawn.mass_flow
-        drawn = drawn.with_amount(max(lacking, 0.0) / max(heat_per_kg, _LEAST_FUEL_HEAT))
-        fuel = Stream.mix([given, drawn])
-        blown = self._air_for(fuel, air)
-        flue = Stream.at(burning.complete_products(fuel.matter + blown.matter, Matter()), self.T, P)
-        surplus = max(-lacking, 0.0)
+
+        # The heat of a fuel is linear in its flow, so the make-up flow needs no iteration.
+        shortfall = hot_sand.energy_flow - sand.energy_flow - self._useful_heat(fixed_fuel, air)
+        heat_per_kg = self._useful_heat(makeup_fuel, air) / makeup_fuel.mass_flow
+        makeup_used = makeup_fuel.with_amount(max(shortfall, 0.0) / max(heat_per_kg, _MIN_FUEL_HEAT))
+        too_lean = shortfall > 0 and heat_per_kg < _MIN_FUEL_HEAT
+        surplus = max(-shortfall, 0.0)
+
+        fuel = Stream.mix([fixed_fuel, makeup_used])
+        air_used = self._air_for(fuel, air)
+        flue = Stream.at(burning.complete_products(fuel.matter + air_used.matter, Matter()), self.T, P)
+        makeup_port = "char" if self.self_sufficient else "gas"
         return Outcome(
             {"flue": flue, "hot_sand": hot_sand},
             heat_loss=surplus,
-            demands={"air": blown.mass_flow, "char" if self.self_sufficient else "gas": drawn.mass_flow},
+            demands={"air": air_used.mass_flow, makeup_port: makeup_used.mass_flow},
             figures={"surplus_heat": surplus},
-            notes=self._notes(sand, fuel, air, surplus, lacking > 0 and heat_per_kg < _LEAST_FUEL_HEAT),
+            notes=self._notes(sand, fuel, air, surplus, too_lean),
         )
 
     def _air_for(self, fuel: Stream, air: Stream) -> Stream:
+        """Return `air`, scaled to burn `fuel` at the air ratio."""
         return with_oxygen(air, self.air_ratio * fuel.matter.oxygen_demand)
 
     def _useful_heat(self, fuel: Stream, air: Stream) -> float:
-        """Give the heat of burning a fuel, less that which its flue gas carries off."""
+        """Return the heat of burning a fuel, less that which its flue gas carries off at `T`, in W."""
         return burning.surplus_heat(Stream.mix([fuel, self._air_for(fuel, air)]), self.T, Matter())
 
     def _notes(self, sand: Stream, fuel: Stream, air: Stream, surplus: float, too_lean: bool) -> Iterator[str]:
@@ -216,13 +258,15 @@ class Riser(Unit):
         yield from check_drop(air, self.pressure_drop)
         yield from check_oxidant(air, "air")
         if too_lean:
-            yield Violation(f"its fuel is too lean to heat sand to {show(self.T, 'K')}; lower air_ratio, {_REMEDY}")
+            yield Violation(
+                f"its fuel is too lean to heat sand to {show(self.T, 'K')}; lower air_ratio, {_HEAT_REMEDY}"
+            )
         if surplus > NEGLIGIBLE_SHARE * fuel.hhv_flow:
             yield (
                 f"the char gives {show(surplus, 'W')} more than the bed needs, and that heat is lost; lower "
                 "char_circulation, or set it to None to find the char that is just enough"
             )
-        if sand.mass_flow > 0 and abs(air.P - sand.P) > _SEAL_PRESSURE:
+        if sand.mass_flow > 0 and abs(air.P - sand.P) > _MAX_SEAL_PRESSURE:
             yield (
                 f"its air is at {show(air.P, 'Pa')} and the bed at {show(sand.P, 'Pa')}, further apart than a loop "
                 "seal can hold; supply air, fuel and steam at about one pressure"

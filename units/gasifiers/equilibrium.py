@@ -13,55 +13,70 @@ from units.gasifiers import mechanism
 from units.gasifiers.base import Balance, Feed, OneZoneGasifier
 from units.gasifiers.mechanism import RestrictedEquilibrium
 
-_APPROACH = (-500.0, 500.0)
-_COLDEST_BOUNDARY = 800.0
-_ON_BOUNDARY = 1e-6
+_APPROACH_BOUNDS = (-500.0, 500.0)  # K
+_MIN_REALISTIC_BOUNDARY_T = 800.0  # K
+_BOUNDARY_TOLERANCE = 1e-6
+# The equivalence ratios that are tried in turn to bracket the carbon boundary. They descend because a wet fuel is also
+# free of char when it is cold, and the boundary that matters is the one with more air.
+_BRACKETING_RATIOS = (1.0, 0.7, 0.55, 0.45, 0.38, 0.32, 0.26, 0.2, 0.14, 0.07, 0.0)
 
 
 class EquilibriumGasifier(OneZoneGasifier):
-    """Gibbs equilibrium of gas and char (Double 1988; Maniatis 1986; Rutherford 2006; Gautam 2010).
+    """A gasifier with its gas and char at Gibbs equilibrium (Double 1988; Maniatis 1986; Rutherford 2006; Gautam 2010).
 
     It overstates H2 and CO and gives almost no methane and no tar, so it is an upper bound for a real fluid bed.
-    For a second, hotter stage, lead its gas to the `fuel` of another with a higher `T` and no loss.
+    To model a second, hotter stage, connect its gas to the `fuel` inlet of another one with a higher `T` and no loss.
+
+    Give `equivalence_ratio` to find the temperature, `T` to find the air flow, or both to find the heat needed. With
+    neither, it takes the air that arrives. It warns below 550 degC, and refuses if the energy balance has no solution.
     """
 
     conversion: Parameter[float] = number(
-        "share", "Share of the solid fuel's carbon that may react", 1.0, bounds=(0.2, 1)
+        "share", "Fraction of the solid fuel's carbon that may react; the rest stays as char", 1.0, bounds=(0.2, 1)
     )
     graphite: Parameter[bool] = flag(
-        "Whether equilibrium may leave more char; if not, the gas may be supersaturated", True
+        "Whether the equilibrium may form further char; if not, the gas may be supersaturated in carbon", True
     )
     methane_approach: Parameter[float] = number(
-        "delta_K", "Methane is that of the gas alone at a temperature this much lower", "0 K", bounds=_APPROACH
+        "delta_K",
+        "Approach to equilibrium for methane: its yield is that of a char-free equilibrium this far below the bed's "
+        "temperature",
+        "0 K",
+        bounds=_APPROACH_BOUNDS,
     )
     shift_approach: Parameter[float] = number(
-        "delta_K", "The other gases, and char, are those of a temperature this much lower", "0 K", bounds=_APPROACH
+        "delta_K",
+        "Approach to equilibrium for char and gases other than methane: they equilibrate this far below the bed's "
+        "temperature",
+        "0 K",
+        bounds=_APPROACH_BOUNDS,
     )
 
     def products(self, feed: Feed) -> Callable[[float, float], Matter]:
         matter = feed.matter
         unconverted = mechanism.carbon((1 - self.conversion) * feed.dry_fuel.atoms["C"])
-        if not (self.methane_approach or self.shift_approach):
+        if self.methane_approach == 0 and self.shift_approach == 0:
             return RestrictedEquilibrium(matter, unconverted, GASES, graphite=self.graphite).products
         methanation = RestrictedEquilibrium(matter, unconverted, GASES, self.methane_approach, graphite=False)
 
-        def offset(T: float, P: float) -> Matter:
-            set_aside = unconverted + methanation.products(T, P).only("CH4")
-            return RestrictedEquilibrium(
-                matter, set_aside, approach=self.shift_approach, graphite=self.graphite
-            ).products(T, P)
+        def products_with_approach(T: float, P: float) -> Matter:
+            bypass = unconverted + methanation.products(T, P).only("CH4")
+            shift = RestrictedEquilibrium(matter, bypass, approach=self.shift_approach, graphite=self.graphite)
+            return shift.products(T, P)
 
-        return offset
+        return products_with_approach
 
 
 class CarbonBoundaryGasifier(OneZoneGasifier):
-    """The ideal gasifier: the least air at which equilibrium leaves no char, with no heat added (Double 1988).
+    """The ideal gasifier, which takes just enough air to leave no char at equilibrium, and no heat (Double 1988).
 
-    Its gas holds the most chemical energy that the fuel can give, and is some 200 K colder than a real one's.
-    It finds both `T` and `equivalence_ratio`, so neither can be given.
+    Its gas holds the most chemical energy that the fuel can give, and is about 200 K colder than that of a real
+    gasifier. It finds both `T` and `equivalence_ratio`, so neither can be given.
+
+    It warns if the carbon boundary lies below 527 degC, and refuses a feed that is too wet to have a boundary.
     """
 
-    # It has its own warning, since more air is no remedy.
+    # The general warning of a cold bed advises more air, which is no remedy here; `notes` gives another.
     coldest = 0.0
 
     def validate(self) -> None:
@@ -79,53 +94,61 @@ class CarbonBoundaryGasifier(OneZoneGasifier):
 
     def balance(self, offered: Feed, heat: float, P: float) -> Balance:
         @cache
-        def at(equivalence_ratio: float) -> Balance:
+        def balance_at(equivalence_ratio: float) -> Balance:
             feed = self.blown(offered, equivalence_ratio)
             products = mechanism.at_enthalpy(self.products(feed), feed.enthalpy + heat, P)
-            return Balance(feed, products).no_colder_than_ambient()
+            return Balance(feed, products).clamped_to_ambient()
 
         def excess_carbon(equivalence_ratio: float) -> float:
-            """Give the carbon activity, mapped to run from -1 to 1 and be zero on the boundary."""
-            _, products, _, too_cold = at(equivalence_ratio)
+            """Return the carbon activity, mapped to run from -1 to 1 and to be zero on the boundary."""
+            _, products, _, too_cold = balance_at(equivalence_ratio)
             if too_cold or products.matter.only("solids").atoms["C"] > 0:
                 return 1.0
             return 1 - 2 / (1 + carbon_activity(products.matter.species, products.T, P))
 
         if offered.matter.atoms["C"] <= 0:
-            return at(0.0)
-        # A wet fuel is free of char when cold, too. The boundary that matters is the one met on coming from more air.
-        steps = [1.0, 0.7, 0.55, 0.45, 0.38, 0.32, 0.26, 0.2, 0.14, 0.07, 0.0]
-        for more, less in pairwise(steps):
-            if excess_carbon(less) > 0:
-                found = root_or_bound(excess_carbon, less, more)
-                if excess_carbon(found) > -_ON_BOUNDARY and not at(found).refusal:
-                    return at(found)
-                refusal = "it cools to 25 degC before any char is left, so it has no carbon boundary; dry the fuel"
-                return at(found)._replace(refusal=refusal)
-        refusal = "no char is left at any flow of air, so it has no carbon boundary; use a drier fuel, or less steam"
-        return at(0.0)._replace(refusal=refusal)
+            return balance_at(0.0)
+        for high, low in pairwise(_BRACKETING_RATIOS):
+            if excess_carbon(low) > 0:
+                boundary_ratio = root_or_bound(excess_carbon, low, high)
+                balance = balance_at(boundary_ratio)
+                if excess_carbon(boundary_ratio) > -_BOUNDARY_TOLERANCE and not balance.violation:
+                    return balance
+                violation = "it cools to 25 degC before any char is left, so it has no carbon boundary; dry the fuel"
+                return balance._replace(violation=violation)
+        violation = "no char is left at any flow of air, so it has no carbon boundary; use a drier fuel, or less steam"
+        return balance_at(0.0)._replace(violation=violation)
 
     def notes(self, feed: Feed, products: Stream) -> Iterator[str]:
-        if products.T < _COLDEST_BOUNDARY:
+        if products.T < _MIN_REALISTIC_BOUNDARY_T:
             yield (
                 f"its boundary lies at {show(products.T, 'K')}, too cold for a real bed to come near it, and its "
-                "heating value rests on methane; dry the fuel, or preheat the air"
+                "heating value depends on methane; dry the fuel, or preheat the air"
             )
 
 
 def carbon_boundary(T: float, P: float, oxygen_share: float, nitrogen_ratio: float = 0.0) -> dict[str, float]:
-    """Give the atom fractions of C, H and O in a gas that is just saturated with carbon, at T in K and P in Pa.
+    """Find the composition of a gas that is just saturated with carbon.
 
-    `oxygen_share` is O/(H + O); sweep it from 0 to 1 to trace the boundary across the C-H-O triangle.
-    `nitrogen_ratio` is atoms of N per atom of O.
+    Args:
+        T: the temperature, in K.
+        P: the pressure, in Pa.
+        oxygen_share: the atom ratio O/(H + O). Sweep it from 0 to 1 to trace the boundary across the C-H-O triangle.
+        nitrogen_ratio: the atoms of N per atom of O.
+
+    Returns:
+        The atom fractions of C, H and O in the gas, by element. They exclude nitrogen, and add up to 1.
+
+    Raises:
+        InputError: if `oxygen_share` is not between 0 and 1.
 
     >>> {element: round(share, 2) for element, share in carbon_boundary(1000, 1e5, 1.0).items()}
     {'C': 0.44, 'H': 0.0, 'O': 0.56}
     """
     if not 0 <= oxygen_share <= 1:
         raise InputError(f"oxygen_share is {oxygen_share!r}; give O/(H + O), from 0 to 1.")
-    amounts = equilibrate(
-        {"C": 3.0, "H": 1 - oxygen_share, "O": oxygen_share, "N": nitrogen_ratio * oxygen_share}, T, P
-    )
-    gas = atoms_of({name: amount for name, amount in amounts.items() if name != GRAPHITE})
-    return {element: gas[element] / (1 + gas["C"]) for element in "CHO"}
+    # With 3 atoms of carbon to 1 of hydrogen and oxygen together, some graphite is always left.
+    atoms = {"C": 3.0, "H": 1 - oxygen_share, "O": oxygen_share, "N": nitrogen_ratio * oxygen_share}
+    amounts = equilibrate(atoms, T, P)
+    gas_atoms = atoms_of({name: amount for name, amount in amounts.items() if name != GRAPHITE})
+    return {element: gas_atoms[element] / (1 + gas_atoms["C"]) for element in "CHO"}

@@ -7,7 +7,7 @@ from flowsheet.errors import InputError
 
 
 class FittedRange(NamedTuple):
-    """The lowest and highest of each condition, in SI floats."""
+    """The lower and upper limit of each operating condition: T in K, P in Pa, and the others as plain ratios."""
 
     T: tuple[float, float]
     equivalence_ratio: tuple[float, float]
@@ -17,12 +17,12 @@ class FittedRange(NamedTuple):
 
 
 def read_range(value: object) -> FittedRange:
-    """Read a range as a fit gives it, or as its file holds it."""
-    given = value._asdict() if isinstance(value, FittedRange) else value
-    refusal = InputError(f"{value!r} cannot be used; give none, or SI limits for {', '.join(FittedRange._fields)}")
-    if not isinstance(given, Mapping):
-        raise refusal
+    """Return a `FittedRange` from another, or from the mapping that a saved fit holds; raise `InputError` otherwise."""
+    limits = value._asdict() if isinstance(value, FittedRange) else value
+    error = InputError(f"{value!r} cannot be used; give none, or SI limits for {', '.join(FittedRange._fields)}")
+    if not isinstance(limits, Mapping):
+        raise error
     try:
-        return FittedRange(**{name: (float(low), float(high)) for name, (low, high) in given.items()})
+        return FittedRange(**{name: (float(low), float(high)) for name, (low, high) in limits.items()})
     except (TypeError, ValueError):
-        raise refusal from None
+        raise error from None

@@ -1,6 +1,5 @@
-"""The steps that gasifier models share: set some products aside, equilibrate the rest, and close the energy balance."""
+"""The steps that gasifier models share: fix some products, equilibrate the rest, and close the energy balance."""
 
-import math
 from collections.abc import Callable, Mapping
 
 from flowsheet.core import Matter, Stream
@@ -11,101 +10,138 @@ from flowsheet.thermo.species import ATOMIC_MASS, GRAPHITE, T_REFERENCE
 
 # With no hydrocarbons to choose from, the equilibrium is that of the shift reaction and of the contaminants.
 SHIFT_SPECIES = ("H2", "CO", "CO2", "H2O", "N2", "O2", "Ar", "H2S", "COS", "SO2", "S2", "HCl", "Cl2")
-COLDEST, HOTTEST = 250.0, 4000.0
 
-_CARBON_HHV = species.enthalpy(GRAPHITE, T_REFERENCE) - combustion.burnt_enthalpy({"C": 1.0})
-# Products that are set aside may hold no more than this share of what is left to burn.
-_MOST_UNBURNT = 0.9
-_FIRST_GUESS = 1050.0
+_CARBON_HHV = species.enthalpy(GRAPHITE, T_REFERENCE) - combustion.burnt_enthalpy({"C": 1.0})  # J/mol
+# The products that bypass the equilibrium may account for at most this fraction of the feed's oxygen demand.
+_MAX_BYPASSED_DEMAND = 0.9
 _DUST_SPREAD = 2.5  # geometric standard deviation of the diameters (assumed)
+
+# The limits and the start of the search for the temperature, in K.
+_MIN_T = 250.0
+_MAX_T = 4000.0
+_T_GUESS = 1050.0
+# The rough slope of the products' enthalpy as they react, relative to their heat capacity at fixed composition.
+_REACTING_SLOPE_FACTOR = 1.07
 # The product of the distances to two known temperatures, in K2, below which interpolation errs by under 1e-10.
 _INTERPOLATION_LIMIT = 1e-4
 
 
 def carbon(amount: float) -> Matter:
-    """Make char that is pure carbon, from mol/s."""
+    """Return `amount` mol/s of char that is pure carbon."""
     return Matter.lump("char", {"C": amount}, hhv=amount * _CARBON_HHV)
 
 
 def tar(formula: Mapping[str, float], hhv: float) -> Matter:
-    """Make 1 kg/s of tar vapour from its formula and its HHV as a vapour in J/kg."""
-    mass = sum(count * ATOMIC_MASS[element] for element, count in formula.items())
-    return Matter.lump("tar", {element: count / mass for element, count in formula.items()}, hhv=hhv)
+    """Return 1 kg/s of tar vapour, given its formula and its HHV as a vapour in J/kg."""
+    molar_mass = sum(count * ATOMIC_MASS[element] for element, count in formula.items())
+    return Matter.lump("tar", {element: count / molar_mass for element, count in formula.items()}, hhv=hhv)
 
 
 def from_amounts(amounts: Mapping[str, float]) -> Matter:
-    """Make gases and char from amounts that may include graphite."""
+    """Return the matter with these flows of species, in mol/s. Any graphite becomes char."""
     gases = Matter.gases({name: amount for name, amount in amounts.items() if name != GRAPHITE})
     return gases + carbon(amounts[GRAPHITE]) if amounts.get(GRAPHITE) else gases
 
 
-def affordable_share(wanted: Matter, atoms: Mapping[str, float]) -> float:
-    """Give the share of some products, at most 1, for which there are atoms enough."""
-    return min([1.0, *(atoms[element] / needed for element, needed in wanted.atoms.items() if needed > 0)])
+def feasible_fraction(products: Matter, atoms: Mapping[str, float]) -> float:
+    """Return the largest fraction of `products`, at most 1, that can be made from `atoms`."""
+    limits = [atoms[element] / needed for element, needed in products.atoms.items() if needed > 0]
+    return min([1.0, *limits])
 
 
-def remaining(atoms: Mapping[str, float], taken: Matter) -> dict[str, float]:
-    """Give the atoms left after taking affordable products. Only rounding could make one negative."""
-    return {element: max(atoms[element] - amount, 0.0) for element, amount in taken.atoms.items()}
+def remaining_atoms(atoms: Mapping[str, float], products: Matter) -> dict[str, float]:
+    """Return the atoms, in mol/s, that are left after making `products`, for which there must be enough."""
+    # Only rounding can make a difference negative.
+    return {element: max(atoms[element] - amount, 0.0) for element, amount in products.atoms.items()}
 
 
 class RestrictedEquilibrium:
-    """A feed of which some products bypass the equilibrium.
+    """The chemical equilibrium of a feed, after some fixed products have been taken out of it.
+
+    Args:
+        feed: everything that enters.
+        bypass: the products that bypass the equilibrium. Ash and sand always do.
+        gases: the species that the equilibrium may form.
+        approach: how far the temperature of the equilibrium lies below that of the products, in K.
+        graphite: whether the equilibrium may form char.
 
     Attributes:
-        share: how much of what was to be set aside could be; less than 1 if the feed lacks the atoms, or has so
-            much oxygen that it would burn.
+        share: the fraction of `bypass` that is actually made. It is less than 1 if the feed lacks the atoms, or has so
+            much oxygen that the bypass would burn.
     """
 
     def __init__(
         self,
         feed: Matter,
-        set_aside: Matter,
+        bypass: Matter,
         gases: tuple[str, ...] = SHIFT_SPECIES,
         approach: float = 0.0,
         *,
         graphite: bool = True,
     ) -> None:
-        atoms, self._graphite = feed.atoms, graphite
-        unburnt, most = set_aside.oxygen_demand, _MOST_UNBURNT * max(combustion.oxygen_demand(atoms), 0.0)
-        self.share = min(affordable_share(set_aside, atoms), most / unburnt if unburnt > most else 1.0)
-        self._bypass = set_aside * self.share + feed.inert()
-        self._atoms, self._gases, self._approach = remaining(atoms, self._bypass), gases, approach
+        atoms = feed.atoms
+        demand = bypass.oxygen_demand
+        max_demand = _MAX_BYPASSED_DEMAND * max(combustion.oxygen_demand(atoms), 0.0)
+        unburnt_fraction = max_demand / demand if demand > max_demand else 1.0
+        self.share = min(feasible_fraction(bypass, atoms), unburnt_fraction)
+        self._bypass = bypass * self.share + feed.inert()
+        self._atoms = remaining_atoms(atoms, self._bypass)
+        self._gases = gases
+        self._approach = approach
+        self._graphite = graphite
 
     def products(self, T: float, P: float) -> Matter:
-        """Give all the products at a temperature, the equilibrium being that of `approach` below it."""
-        T = max(T - self._approach, COLDEST)
+        """Return all the products, the bypass included, at T in K and P in Pa."""
+        equilibrium_T = max(T - self._approach, _MIN_T)
         try:
-            amounts = equilibrate(self._atoms, T, P, self._gases, graphite=self._graphite)
+            amounts = equilibrate(self._atoms, equilibrium_T, P, self._gases, graphite=self._graphite)
         except InputError:
             # Carbon that no allowed gas can hold stays as char, even in a model that has none.
-            amounts = equilibrate(self._atoms, T, P, self._gases)
+            amounts = equilibrate(self._atoms, equilibrium_T, P, self._gases)
         return self._bypass + from_amounts(amounts)
 
 
 def at_enthalpy(products: Callable[[float, float], Matter], H: float, P: float) -> Stream:
-    """Close the energy balance for the temperature, where the products depend on temperature and pressure."""
-    tried = {_FIRST_GUESS: products(_FIRST_GUESS, P)}
-    if tried[_FIRST_GUESS].mass <= 0:
-        return Stream.at(tried[_FIRST_GUESS], T_REFERENCE, P)
+    """Return the stream of `products(T, P)` at the temperature at which its enthalpy flow is H, in W."""
+    first_products = products(_T_GUESS, P)
+    if first_products.mass <= 0:
+        return Stream.at(first_products, T_REFERENCE, P)
+    computed = {_T_GUESS: first_products}
 
     def products_at(T: float) -> Matter:
-        if T not in tried:
-            # Between two close equilibria a straight line is exact to rounding, and conserves the atoms.
-            first, second = sorted([*tried, math.inf], key=lambda known: abs(known - T))[:2]
-            close = abs((T - first) * (T - second)) < _INTERPOLATION_LIMIT and abs(T - first) < abs(second - first)
-            line = tried[first] + (tried[second] - tried[first]) * ((T - first) / (second - first)) if close else None
-            if line is not None and line.is_physical:
-                return line
-            tried[T] = products(T, P)
-        return tried[T]
+        if T not in computed:
+            interpolated = _interpolate(computed, T)
+            if interpolated is not None:
+                return interpolated
+            computed[T] = products(T, P)
+        return computed[T]
 
-    slope = 1.07 * flash.heat_capacity(tried[_FIRST_GUESS], _FIRST_GUESS)
-    T = root_near(lambda T: flash.enthalpy_at(products_at(T), T, P) - H, _FIRST_GUESS, slope, COLDEST, HOTTEST)
+    def excess_enthalpy(T: float) -> float:
+        return flash.enthalpy_at(products_at(T), T, P) - H
+
+    slope = _REACTING_SLOPE_FACTOR * flash.heat_capacity(first_products, _T_GUESS)
+    T = root_near(excess_enthalpy, _T_GUESS, slope, _MIN_T, _MAX_T)
     return Stream(products_at(T), H, P)
 
 
+def _interpolate(computed: Mapping[float, Matter], T: float) -> Matter | None:
+    """Return the products at T from those at the two nearest temperatures, or None if that would be inaccurate.
+
+    A straight line through two close equilibria is exact to rounding, and conserves the atoms.
+    """
+    if len(computed) < 2:
+        return None
+    nearest, second = sorted(computed, key=lambda known_T: abs(known_T - T))[:2]
+    is_accurate = abs((T - nearest) * (T - second)) < _INTERPOLATION_LIMIT
+    is_within_reach = abs(T - nearest) < abs(second - nearest)
+    if not (is_accurate and is_within_reach):
+        return None
+    weight = (T - nearest) / (second - nearest)
+    products = computed[nearest] + (computed[second] - computed[nearest]) * weight
+    return products if products.is_physical else None
+
+
 def gas_and_char(products: Stream, entrainment: float, dust_size: float) -> tuple[Stream, Stream]:
-    """Divide products into the raw gas, which carries a share of the solids as dust, and the other solids."""
+    """Return the raw gas, which carries a fraction `entrainment` of the solids as dust, and the other solids."""
     char, gas = products.divide(products.matter.share({"solids": 1 - entrainment}))
     return Stream(gas.matter.as_dust(dust_size, _DUST_SPREAD), gas.energy_flow, products.P), char

@@ -1,25 +1,31 @@
-"""The least change, by weighted least squares, that makes estimated products hold the atoms of their feed."""
+"""Data reconciliation: adjusting estimated products, by weighted least squares, to hold the atoms of their feed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flowsheet.core import Matter
 from flowsheet.thermo import combustion
 from flowsheet.thermo.species import Vector
 from units.gasifiers import mechanism
 
-_BALANCED = ("C", "H", "O", "N")
-_TRACE = 1e-12  # an element rarer than this, against all atoms, is absent
-_LEAST_UNBURNT = 1e-6  # keeps a feed that would burn just inside what fuel gases can hold
-_UNKNOWN_SCALE = 100.0  # the relative uncertainty of a flow of which nothing is known
+_BALANCED_ELEMENTS = ("C", "H", "O", "N")
+_TRACE_FRACTION = 1e-12  # an element that makes up less of the atoms than this counts as absent
+_MIN_OXYGEN_DEMAND = 1e-6  # mol of O2 per mol of atoms; keeps a feed that would burn just within what fuel gases hold
+_UNKNOWN_FLOW_UNCERTAINTY = 100.0  # the relative uncertainty of a flow of which nothing is known
+_SINGULAR_VALUE_CUTOFF = 1e-13
 
 
 class Estimate(NamedTuple):
-    """An amount of some matter, and its standard uncertainty, in multiples of `matter`.
+    """The estimated flow of one product.
 
-    Those that are `proportional` are known only in proportion to each other, as in a gas analysis.
+    Attributes:
+        matter: one unit of the product, such as 1 mol/s or 1 kg/s.
+        amount: the estimated flow, in multiples of `matter`.
+        uncertainty: the standard uncertainty of `amount`.
+        proportional: whether it is known only relative to the other proportional estimates, as in a gas analysis.
     """
 
     matter: Matter
@@ -29,26 +35,26 @@ class Estimate(NamedTuple):
 
 
 def contaminants(atoms: Mapping[str, float]) -> Matter:
-    """Give a feed's argon, its chlorine as HCl and its sulphur as H2S, as far as its hydrogen goes."""
-    acid = min(atoms["Cl"], atoms["H"])
-    sulphide = min(atoms["S"], (atoms["H"] - acid) / 2)
+    """Return a feed's argon, its chlorine as HCl and its sulphur as H2S; or as Cl2 and S2 once hydrogen runs out."""
+    hcl = min(atoms["Cl"], atoms["H"])
+    h2s = min(atoms["S"], (atoms["H"] - hcl) / 2)
     return Matter.gases(
         {
             "Ar": atoms["Ar"],
-            "HCl": acid,
-            "Cl2": (atoms["Cl"] - acid) / 2,
-            "H2S": sulphide,
-            "S2": (atoms["S"] - sulphide) / 2,
+            "HCl": hcl,
+            "Cl2": (atoms["Cl"] - hcl) / 2,
+            "H2S": h2s,
+            "S2": (atoms["S"] - h2s) / 2,
         }
     )
 
 
 def reconcile(feed: Matter, estimates: Mapping[str, Estimate]) -> tuple[Matter, dict[str, float]]:
-    """Give all the products of a feed, and the amount of each estimated one.
+    """Return all the products of a feed, and the reconciled amount of each estimated product, by name.
 
-    The sum of squared changes, each over its uncertainty, is least, subject to C, H, O and N closing and to no amount
-    being negative. Char, H2, CO2, H2O and N2 must be among the estimates, so that any feed has an answer. Ash,
-    `contaminants`, and oxygen beyond what would burn everything, pass through.
+    It minimises the sum of the squared changes, each divided by its uncertainty, subject to the balances of C, H, O and
+    N and to no amount being negative. Char, H2, CO2, H2O and N2 must be among the estimates, so that any feed has a
+    solution. Ash, `contaminants`, and oxygen beyond what would burn everything, pass through.
 
     >>> gases = {name: Estimate(Matter.gases({name: 1.0}), 1.0, 0.1) for name in ("H2", "CO2", "H2O", "N2")}
     >>> char = Estimate(mechanism.carbon(1.0), 0.0, 0.1)
@@ -57,48 +63,77 @@ def reconcile(feed: Matter, estimates: Mapping[str, Estimate]) -> tuple[Matter, 
     (1.2, 0.0)
     """
     passing = contaminants(feed.atoms) + feed.inert()
-    atoms = mechanism.remaining(feed.atoms, passing)
+    atoms = mechanism.remaining_atoms(feed.atoms, passing)
     total = sum(atoms.values())
     if total <= 0:
         return passing, dict.fromkeys(estimates, 0.0)
-    spare = min(max(_LEAST_UNBURNT * total - combustion.oxygen_demand(atoms), 0.0), atoms["O"] / 2)
-    passing += Matter.gases({"O2": spare})
-    atoms["O"] -= 2 * spare
+    excess_oxygen = min(max(_MIN_OXYGEN_DEMAND * total - combustion.oxygen_demand(atoms), 0.0), atoms["O"] / 2)
+    passing += Matter.gases({"O2": excess_oxygen})
+    atoms["O"] -= 2 * excess_oxygen
 
-    listed = list(estimates.values())
-    formulas = np.array([[formula[element] for element in _BALANCED] for formula in (e.matter.atoms for e in listed)]).T
-    fed = np.array([atoms[element] for element in _BALANCED]) / total
-    guess = np.array([estimate.amount for estimate in listed]) / total
-    own = np.diag([estimate.uncertainty / total for estimate in listed])
-    common = _UNKNOWN_SCALE * guess * [estimate.proportional for estimate in listed]
-    absent = (fed < _TRACE) & (formulas >= 0).all(axis=1)
+    amounts = _reconciled_amounts(list(estimates.values()), atoms, total)
+    amounts_by_name = dict(zip(estimates, amounts.tolist(), strict=True))
+    products = passing
+    for name, amount in amounts_by_name.items():
+        products += estimates[name].matter * amount
+    return products, amounts_by_name
+
+
+def _reconciled_amounts(estimates: Sequence[Estimate], atoms: Mapping[str, float], scale: float) -> Vector:
+    """Return the amount of each estimate that closes the balances of `atoms`. The solve divides flows by `scale`."""
+    # A row for each element, and a column for each product.
+    product_atoms = [estimate.matter.atoms for estimate in estimates]
+    formulas = np.array([[formula[element] for element in _BALANCED_ELEMENTS] for formula in product_atoms]).T
+    fed = np.array([atoms[element] for element in _BALANCED_ELEMENTS]) / scale
+    guess = np.array([estimate.amount for estimate in estimates]) / scale
+
+    # A column for each source of error: one per estimate, and one for the unknown total of the proportional ones.
+    independent_errors = np.diag([estimate.uncertainty / scale for estimate in estimates])
+    is_proportional = [estimate.proportional for estimate in estimates]
+    common_error = np.where(is_proportional, _UNKNOWN_FLOW_UNCERTAINTY * guess, 0.0)
+    errors = np.column_stack([independent_errors, common_error])
+
+    # An element is absent unless it is fed, or an estimate with negative atoms supplies it. Its products stay at zero.
+    absent = (fed < _TRACE_FRACTION) & (formulas >= 0).all(axis=1)
     possible = ~formulas[absent].any(axis=0)
-    amounts = np.zeros(len(listed))
-    amounts[possible] = total * _nearest(
-        formulas[~absent][:, possible], fed[~absent], guess[possible], np.column_stack([own, common])[possible]
+    amounts = np.zeros(len(estimates))
+    amounts[possible] = scale * _nearest_feasible(
+        formulas[~absent][:, possible], fed[~absent], guess[possible], errors[possible]
     )
-    found = dict(zip(estimates, amounts.tolist(), strict=True))
-    return sum((estimates[name].matter * amount for name, amount in found.items()), passing), found
+    return amounts
 
 
-def _nearest(formulas: Vector, fed: Vector, guess: Vector, spread: Vector) -> Vector:
-    """Give x = guess + spread z, with the shortest z for which formulas x = fed and x >= 0."""
+def _nearest_feasible(formulas: Vector, fed: Vector, guess: Vector, errors: Vector) -> Vector:
+    """Return x = guess + errors @ z, with the shortest z for which formulas @ x = fed and x >= 0."""
 
-    def meeting(rows: Vector, targets: Vector) -> Vector:
-        x, step = guess, spread @ np.linalg.pinv(rows @ spread, rcond=1e-13)
-        for _ in range(2):  # the second step removes the rounding of the first
-            x = x + step @ (targets - rows @ x)
+    def project(constraints: Vector, targets: Vector) -> Vector:
+        """Return the x nearest to the guess for which constraints @ x = targets."""
+        gain = errors @ np.linalg.pinv(constraints @ errors, rcond=_SINGULAR_VALUE_CUTOFF)
+        x = guess
+        for _ in range(2):  # the second step removes the rounding error of the first
+            x = x + gain @ (targets - constraints @ x)
         return x
 
-    x = meeting(formulas, fed)
+    x = project(formulas, fed)
     if (x < 0).any():
-        from scipy.optimize import nnls
+        at_zero = _active_bounds(formulas, errors, x)
+        constraints = np.vstack([formulas, np.eye(len(x))[at_zero]])
+        targets = np.append(fed, np.zeros(at_zero.sum()))
+        x = project(constraints, targets)
+        x[at_zero] = 0.0
+    return np.maximum(x, 0.0)  # only rounding can still make one negative
 
-        # Which amounts rest on zero is a least-distance problem, whose dual is a non-negative least squares.
-        balances = formulas @ spread
-        free = spread - spread @ np.linalg.pinv(balances, rcond=1e-13) @ balances
-        dual = np.vstack([free.T, -x]) / np.linalg.norm(spread, axis=1)
-        resting = nnls(dual, np.eye(len(dual))[-1], maxiter=1000)[0] > 0
-        x = meeting(np.vstack([formulas, np.eye(len(x))[resting]]), np.append(fed, np.zeros(resting.sum())))
-        x[resting] = 0.0
-    return np.maximum(x, 0.0)  # only rounding is left to make one negative
+
+def _active_bounds(formulas: Vector, errors: Vector, unbounded: Vector) -> NDArray[np.bool_]:
+    """Return a mask of the amounts that are zero at the optimum, given the solution that ignores the bounds.
+
+    This is a least-distance problem, whose dual is a non-negative least-squares problem.
+    """
+    from scipy.optimize import nnls
+
+    balance_errors = formulas @ errors
+    free_directions = errors - errors @ np.linalg.pinv(balance_errors, rcond=_SINGULAR_VALUE_CUTOFF) @ balance_errors
+    dual_matrix = np.vstack([free_directions.T, -unbounded]) / np.linalg.norm(errors, axis=1)
+    dual_target = np.eye(len(dual_matrix))[-1]
+    multipliers, _ = nnls(dual_matrix, dual_target, maxiter=1000)
+    return np.asarray(multipliers > 0)

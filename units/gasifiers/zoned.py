@@ -11,24 +11,30 @@ from units.gasifiers.zones import DryingZone, OxidationZone, PyrolysisZone, Redu
 class ZonedGasifier(Composite, GasifierInterface):
     """A downdraft gasifier of `drying`, `pyrolysis`, `oxidation` and `reduction` zones.
 
-    Give the equivalence ratio or the gas temperature. A zone's own parameters are reached by path, as in
+    The oxidation zone heats the first two, and the reduction zone brings the gas to a restricted equilibrium. Give
+    either `equivalence_ratio` or `T`, and it finds the other. Set the parameters of a zone by their paths, such as
     `gasifier.reduction.methane`.
+
+    It warns if the gas leaves below 550 degC, and refuses if oxidation releases too little heat to dry and pyrolyse
+    the fuel.
     """
 
     equivalence_ratio: Parameter[float | None] = number(
-        "", "Oxygen fed over that needed to burn all the fuel", None, bounds=(0, 1), usual=(0.2, 0.5)
+        "", "Oxygen fed as a fraction of that needed to burn all the fuel", None, bounds=(0, 1), usual=(0.2, 0.5)
     )
-    T: Parameter[float | None] = number("K", "Temperature of the gas that leaves", None, bounds=(700, 2000))
-    loss: Parameter[float] = number("share", "Heat lost, as a share of the HHV", 0.05, bounds=(0, 0.5))
+    T: Parameter[float | None] = number("K", "Outlet temperature of the gas", None, bounds=(700, 2000))
+    loss: Parameter[float] = number(
+        "share", "Heat loss as a fraction of the HHV that enters the oxidation zone", 0.05, bounds=(0, 0.5)
+    )
 
     def validate(self) -> None:
         self.require_one("equivalence_ratio", "T")
 
     def assemble(self, parts: Assembly) -> None:
-        ratio = {} if self.equivalence_ratio is None else {"equivalence_ratio": self.equivalence_ratio}
+        air_setting = {} if self.equivalence_ratio is None else {"equivalence_ratio": self.equivalence_ratio}
         parts.add("drying", DryingZone())
         parts.add("pyrolysis", PyrolysisZone())
-        parts.add("oxidation", OxidationZone(loss=self.loss, **ratio))
+        parts.add("oxidation", OxidationZone(loss=self.loss, **air_setting))
         # The outlet is held at T, so the zone need not search for its temperature.
         parts.add("reduction", ReductionZone(bed_T=self.T))
         parts.chain("drying", "pyrolysis", "oxidation", "reduction")
@@ -42,4 +48,5 @@ class ZonedGasifier(Composite, GasifierInterface):
         parts.expose("char", "reduction.char")
 
     def summarise(self, read: Callable[[str], Any]) -> Mapping[str, float | None]:
-        return performance(*map(read, ("fuel", "air", "gas", "char"))) | {"T": read("gas.T")}
+        figures = performance(read("fuel"), read("air"), read("gas"), read("char"))
+        return figures | {"T": read("gas.T")}
