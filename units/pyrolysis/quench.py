@@ -25,7 +25,9 @@ class Quench(Unit):
     """A quench column with its cooler and mist collector, which condenses organics and water to one liquid at `T`.
 
     The gas leaves saturated as over pure water, and carries the organics that are not collected. Any solids and mist
-    end in the liquid. Published yields count the liquid collected, so by default all of the organics are.
+    end in the liquid. Published yields count only the liquid collected, so by default all the organics are collected.
+
+    It refuses an inlet that is colder than `T`.
     """
 
     inlet = Inlet("pyrolysis vapour")
@@ -34,27 +36,36 @@ class Quench(Unit):
     heat = Outlet("the heat removed", Heat)
 
     T: Parameter[float] = number(
-        "K", "Temperature of liquid and gas (assumed)", "35 degC", bounds=(274.15, 423.15), usual=(274.15, 353.15)
+        "K",
+        "Outlet temperature of the liquid and gas (assumed)",
+        "35 degC",
+        bounds=(274.15, 423.15),
+        usual=(274.15, 353.15),
     )
-    collection: Parameter[float] = number("share", "Share of the organic vapour that is collected", 1.0)
-    pressure_drop: Parameter[float] = pressure_drop()
+    collection: Parameter[float] = number("share", "Fraction of the organic vapour that is collected", 1.0)
+    pressure_drop: Parameter[float] = pressure_drop("Pressure drop")
 
-    liquid_share = Figure("share", "Liquid, of all that enters")
-    liquid_moisture = Figure("share", "Water, of the wet liquid")
+    liquid_share = Figure("share", "Liquid as a fraction of the mass that enters")
+    liquid_moisture = Figure("share", "Water as a fraction of the mass of the wet liquid")
     liquid_lhv = Figure("J/kg", "LHV of the wet liquid")
     duty = Figure("W", "Heat removed")
 
     def run(self, inlet: Stream) -> Outcome:
-        P, matter = after_drop(inlet.P, self.pressure_drop), inlet.matter
-        vapours = matter.only("tar")
-        collected, gases = vapours * self.collection, matter.only("gas")
-        condensate = Stream.at(gases, self.T, P).condensate
+        P = after_drop(inlet.P, self.pressure_drop)
+        matter = inlet.matter
+        organic_vapour = matter.only("tar")
+        gases = matter.only("gas")
         water = gases.only("H2O")
-        condensed = min(ratio(condensate, water.mass) or 0.0, 1.0)
-        organics = (collected + water * condensed).as_lump("organics", -ORGANICS_LATENT_HEAT * collected.mass)
-        liquid = Stream.at(organics + matter.only("solids", "liquids"), self.T, P)
-        escaping = gases.without("H2O") + water * (1 - condensed) + vapours * (1 - self.collection)
-        gas = Stream.at(escaping, self.T, P)
+        condensate = Stream.at(gases, self.T, P).condensate
+        condensed_fraction = min(ratio(condensate, water.mass) or 0.0, 1.0)
+
+        collected = organic_vapour * self.collection
+        latent_heat = ORGANICS_LATENT_HEAT * collected.mass
+        wet_organics = (collected + water * condensed_fraction).as_lump("organics", extra_hhv=-latent_heat)
+        liquid = Stream.at(wet_organics + matter.only("solids", "liquids"), self.T, P)
+
+        uncondensed = gases.without("H2O") + water * (1 - condensed_fraction) + organic_vapour * (1 - self.collection)
+        gas = Stream.at(uncondensed, self.T, P)
         duty = inlet.energy_flow - liquid.energy_flow - gas.energy_flow
         return Outcome(
             {"liquid": liquid, "gas": gas, "heat": Heat(max(duty, 0.0), self.T)},
