@@ -8,16 +8,17 @@ References:
 from flowsheet.core import Matter
 from flowsheet.thermo.species import DRY_AIR
 
-BEST_SPARK_EFFICIENCY = 0.429
-SMALLEST_SPARK_POWER = 0.15e6
-# The published cases, 3 to 26 MW when rounded.
-DUAL_FUEL_INPUTS = (2.5e6, 26.5e6)
+MAX_SPARK_EFFICIENCY = 0.429
+MIN_SPARK_POWER = 0.15e6  # W of electricity per engine
+# The fuel input per engine, in W, of the published cases: 3 to 26 MW when rounded.
+DUAL_FUEL_INPUT_RANGE = (2.5e6, 26.5e6)
 
-_METHANE_LHV = Matter.gases({"CH4": 1.0}).lhv
+_METHANE_LHV = Matter.gases({"CH4": 1.0}).lhv  # J/mol
+_OXYGEN_PER_METHANE = 2  # mol/mol, for complete combustion
 
 
 def spark_efficiency(fuel_input: float) -> float:
-    """Give the LHV efficiency of a lean-burn spark engine and its generator, from its fuel input in W.
+    """Return the LHV efficiency of a lean-burn spark engine and its generator, from its fuel input in W.
 
     eta = min(0.429, 0.373 + 0.01456 P), with P = eta F in MWe, so that eta = 0.373 / (1 - 0.01456 F) up to the cap.
     Rutherford (2006), Table 17. That table labels the size as fuel input; it is read as electric power, as in Table 21.
@@ -27,11 +28,11 @@ def spark_efficiency(fuel_input: float) -> float:
     >>> round(spark_efficiency(1e6 / 0.38756), 5), round(spark_efficiency(50e6), 5)
     (0.38756, 0.429)
     """
-    return 0.373 / max(1 - 0.01456 * fuel_input / 1e6, 0.373 / BEST_SPARK_EFFICIENCY)
+    return 0.373 / max(1 - 0.01456 * fuel_input / 1e6, 0.373 / MAX_SPARK_EFFICIENCY)
 
 
 def dual_fuel_efficiency(fuel_input: float) -> float:
-    """Give the LHV efficiency of a dual-fuel engine on liquid fuel, from its input in W, pilot fuel included.
+    """Return the LHV efficiency of a dual-fuel engine on liquid fuel, from its input in W, pilot fuel included.
 
     eta = (38.6 + 0.313 z - 0.002329 z^2) / 100, with z in MW. Bridgwater et al. (2002), Eq. 12, used there for
     z = 3-26. Beyond the parabola's peak, at z = 67, the peak value is kept.
@@ -39,12 +40,13 @@ def dual_fuel_efficiency(fuel_input: float) -> float:
     >>> round(dual_fuel_efficiency(10e6), 5)
     0.41497
     """
-    z = min(fuel_input / 1e6, 0.313 / (2 * 0.002329))
+    z_at_peak = 0.313 / (2 * 0.002329)
+    z = min(fuel_input / 1e6, z_at_peak)
     return (38.6 + 0.313 * z - 0.002329 * z**2) / 100
 
 
 def derating(mixture_lhv: float, air_ratio: float) -> float:
-    """Give the share of its natural-gas power that an engine loses on a mixture of fuel and air with this J/mol.
+    """Return the fraction of its natural-gas power that an engine loses on a fuel-air mixture of this LHV, in J/mol.
 
     The cylinders take in a fixed volume, so power is in proportion to the mixture's heating value: Rutherford (2006),
     section 8.1.7 and Appendix B.2. The reference is methane at the same air ratio. A richer mixture gains nothing,
@@ -53,4 +55,5 @@ def derating(mixture_lhv: float, air_ratio: float) -> float:
     >>> round(derating(40e3, 1.6), 3), derating(60e3, 1.6)
     (0.189, 0.0)
     """
-    return max(1 - mixture_lhv * (1 + 2 * air_ratio / DRY_AIR["O2"]) / _METHANE_LHV, 0.0)
+    mixture_per_methane = 1 + _OXYGEN_PER_METHANE * air_ratio / DRY_AIR["O2"]
+    return max(1 - mixture_lhv * mixture_per_methane / _METHANE_LHV, 0.0)
