@@ -199,7 +199,7 @@ def test_bad_rows_and_summaries_are_named_and_namesakes_kept(written):
     ],
 )
 def test_too_many_fuels(written, monkeypatch, head, sample, message):
-    monkeypatch.setattr(reader, "MOST_FUELS", 10)
+    monkeypatch.setattr(reader, "MAX_FUELS", 10)
     assert len(read_fuels(written(head + "".join(map(sample.format, range(10)))))) == 10
     with pytest.raises(InputError, match=f"limit of 10 {message}"):
         read_fuels(written(head + "".join(map(sample.format, range(11)))))

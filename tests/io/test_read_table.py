@@ -98,11 +98,11 @@ def test_limits_and_damage(tmp_path, monkeypatch):
         archive.writestr("xl/sharedStrings.xml", " " * 2_000_000)
     with pytest.raises(InputError, match="not an xlsx workbook"):
         read_table(path)
-    monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
     with pytest.raises(InputError, match="unpacks to 2 MB"):
         read_table(path)
     with path.open("wb") as file:
-        file.truncate(grid.MOST_BYTES + 1)
+        file.truncate(grid.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 50 MB"):
         read_table(path)
     with pytest.raises(InputError, match="no such file"):

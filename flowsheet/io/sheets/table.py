@@ -1,4 +1,4 @@
-"""A table with one record to a row, under a header that is found among titles, groups and units."""
+"""A table with one record to a row, whose header may have titles, group headings and a row of units around it."""
 
 import os
 import re
@@ -10,10 +10,14 @@ from typing import NamedTuple
 
 from flowsheet.errors import InputError
 from flowsheet.io.sheets.cells import Reading, is_missing, is_number, read_cell
-from flowsheet.io.sheets.grid import MOST_CELLS, Grid, Row, read_grids
+from flowsheet.io.sheets.grid import MAX_CELLS, Grid, Row, read_grids
 
+# Text in round or square brackets at the end of a heading.
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)\s*$|\[([^\[\]]*)\]\s*$")
 _UNIT = re.compile(r"[%/°]|^[(\[].*[)\]]$|^(-|K|deg ?[CF]|[kM]?(W|Pa|g|J)\w{0,2}|m?bar[ag]?|atm|ppm\w?|[hsm]|min|mm)$")
+_MAX_UNIT_LENGTH = 24  # characters
+_HEADING_TAIL = 200  # characters at the end of a heading that are searched for its unit
+_HEADER_SEARCH_ROWS = 500
 
 
 class Header(NamedTuple):
@@ -42,17 +46,18 @@ class Table:
     notes: tuple[str, ...] = ()
 
     def where(self, row: Row, column_index: int) -> str:
-        """Name a cell for a message."""
-        return f"{self.source}, line {row.line}, column {self.headers[column_index].text or column_index + 1!r}"
+        """Return the location of a cell, for a message."""
+        column = self.headers[column_index].text or column_index + 1
+        return f"{self.source}, line {row.line}, column {column!r}"
 
     def check_width(self, row: Row) -> None:
-        """Refuse a row that runs on beyond the header, as its cells may have shifted."""
+        """Raise `InputError` if a row is wider than the header, as its cells may have shifted."""
         if any(row.cells[len(self.headers) :]):
             problem = "it has more cells than the header. Put quotes round any cell that holds the delimiter"
             raise InputError(f"{self.source}, line {row.line}: {problem}.")
 
     def reading(self, row: Row, column_index: int) -> Reading | None:
-        """Read a cell that may carry its own unit or be a detection limit; None if it is missing."""
+        """Return a cell's number, which may carry its own unit or be a detection limit; None if it is missing."""
         self.check_width(row)
         try:
             return read_cell(row.cells[column_index], self.decimal)
@@ -60,23 +65,24 @@ class Table:
             raise InputError(f"{self.where(row, column_index)}: {error}.") from None
 
     def number(self, row: Row, column_index: int) -> float | None:
-        """Read a cell as a number in its column's unit; None for a blank, `-` or `n.d.`."""
+        """Return a cell as a number in its column's unit; None for a blank, `-` or `n.d.`."""
         reading = self.reading(row, column_index)
         if reading is None:
             return None
         unit = self.headers[column_index].unit
-        if reading.below or not (reading.unit in ("", unit) or (reading.unit == "%" and "%" in unit)):
+        is_in_column_unit = reading.unit in ("", unit) or (reading.unit == "%" and "%" in unit)
+        if reading.below or not is_in_column_unit:
             problem = f"{row.cells[column_index]!r} is not a plain number; give one, with any unit in the header"
             raise InputError(f"{self.where(row, column_index)}: {problem}.")
         return reading.value
 
 
 def read_table(path: str | os.PathLike[str], *, sheet: str | None = None) -> Table:
-    """Read a CSV, TSV or xlsx file. Without `sheet`, a workbook gives the sheet with the most numbers."""
+    """Return the table in a CSV, TSV or xlsx file. The default `sheet` is the one with the most numbers."""
     grids = read_grids(path, sheet=sheet)
     if len(grids) == 1:
         return _table(grids[0], grids[0].notes)
-    grid = max(grids, key=lambda grid: sum(_numbers(row) for row in grid.rows))
+    grid = max(grids, key=lambda grid: sum(_count_numbers(row) for row in grid.rows))
     others = ", ".join(repr(other.sheet) for other in grids if other is not grid)
     return _table(grid, (f"{grid.source} was read, and not {others}. Name a sheet to read another.",))
 
@@ -86,73 +92,115 @@ def _table(grid: Grid, notes: tuple[str, ...]) -> Table:
     first = _header_index(rows)
     if first is None:
         raise InputError(f"{grid.source} has no header. Put a row of column names above the numbers.")
-    last = first
-    if len(rows) > first + 1 and not _numbers(rows[first + 1]):
-        below = rows[first + 1]
-        fills_gaps = any(low and not high for high, low in zip_longest(rows[first].cells[1:], below.cells[1:]))
-        wider = fills_gaps or _filled(rows[first]) < _filled(below)
-        spans = wider and any(_numbers(row) or _is_units(row) for row in rows[first + 2 : first + 3])
-        last += spans and not _is_units(below)
+    last = first + 1 if _has_names_below(rows, first) else first
     names = rows[last].cells
-    groups = rows[last - 1].cells if last > first or (last and _spans(rows[last - 1], rows[last])) else ()
-    units = rows[last + 1].cells if len(rows) > last + 1 and _is_units(rows[last + 1]) else ()
-    body = rows[last + 1 + bool(units) :]
+    has_groups = last > first or (last > 0 and _is_group_row(rows[last - 1], rows[last]))
+    groups = rows[last - 1].cells if has_groups else ()
+    body = rows[last + 1 :]
+    units: tuple[str, ...] = ()
+    if body and _is_unit_row(body[0]):
+        units = body.pop(0).cells
     width = max(len(names), len(groups), len(units))
-    if width * len(body) > MOST_CELLS:
-        raise InputError(f"{grid.source} is over the limit of {MOST_CELLS:,} cells. Split it into smaller files.")
-    headers, group = [], ""
-    for above, name, unit in zip(*(_padded(cells, width) for cells in (groups, names, units)), strict=True):
-        group = (above or group) if name else ""
-        headers.append(_header(name or above, unit, group))
+    if width * len(body) > MAX_CELLS:
+        raise InputError(f"{grid.source} is over the limit of {MAX_CELLS:,} cells. Split it into smaller files.")
+    headers = _headers(_padded(groups, width), _padded(names, width), _padded(units, width))
+    # The header may be repeated further down.
     body = [Row(row.line, _padded(row.cells, width)) for row in body if row.cells != names]
     return Table(headers, body, grid.source, grid.decimal, notes)
 
 
 def _header_index(rows: Sequence[Row]) -> int | None:
-    """Find the first row of words that is about as wide as the rows of numbers; titles are narrower."""
-    widths: Counter[int] = Counter()
-    for row in [row for row in rows[:500] if _numbers(row)] or rows[:500]:
-        widths[_filled(row)] += _filled(row)
-    usual = widths.most_common(1)[0][0]
-    for index, row in enumerate(rows[:500]):
-        if _filled(row) > usual / 2 and not any(cell.endswith(":") for cell in row.cells):
-            if _numbers(row) < _filled(row) / 2 or (_numbers(row) < _filled(row) and not index):
-                return index
-            if _filled(row) >= usual:
-                return index - 1 if index and not _numbers(rows[index - 1]) and _filled(rows[index - 1]) > 1 else None
+    """Return the index of the first row of words that is about as wide as the data, or None. Titles are narrower."""
+    top = rows[:_HEADER_SEARCH_ROWS]
+    data_width = _typical_width(top)
+    for index, row in enumerate(top):
+        filled = _count_filled(row)
+        if filled <= data_width / 2 or any(cell.endswith(":") for cell in row.cells):
+            continue
+        numbers = _count_numbers(row)
+        if numbers < filled / 2 or (index == 0 and numbers < filled):
+            return index
+        if filled >= data_width:
+            # The data start here, so only the row above can be the header.
+            if index > 0 and not _count_numbers(rows[index - 1]) and _count_filled(rows[index - 1]) > 1:
+                return index - 1
+            return None
     return None
 
 
+def _typical_width(rows: Sequence[Row]) -> int:
+    """Return the width that accounts for the most filled cells, among the rows with numbers if there are any."""
+    numeric_rows = [row for row in rows if _count_numbers(row)]
+    cells_by_width: Counter[int] = Counter()
+    for row in numeric_rows or rows:
+        width = _count_filled(row)
+        cells_by_width[width] += width
+    return max(cells_by_width, key=cells_by_width.__getitem__)
+
+
+def _has_names_below(rows: Sequence[Row], index: int) -> bool:
+    """Return whether the header row at `index` holds group headings, with the column names in the next row."""
+    if len(rows) <= index + 2:
+        return False
+    upper, lower, following = rows[index : index + 3]
+    if _count_numbers(lower) or _is_unit_row(lower):
+        return False
+    fills_gaps = any(below and not above for above, below in zip_longest(upper.cells[1:], lower.cells[1:]))
+    is_wider = fills_gaps or _count_filled(upper) < _count_filled(lower)
+    return is_wider and (_count_numbers(following) > 0 or _is_unit_row(following))
+
+
+def _headers(groups: Sequence[str], names: Sequence[str], units: Sequence[str]) -> list[Header]:
+    """Return each column's header. A group heading extends to the right, up to the next one or an unnamed column."""
+    headers = []
+    group = ""
+    for above, name, unit in zip(groups, names, units, strict=True):
+        if not name:
+            group = ""
+        elif above:
+            group = above
+        headers.append(_header(name or above, unit, group))
+    return headers
+
+
 def _header(text: str, unit: str, group: str) -> Header:
+    """Return one column's header. Its unit comes from the row of units, or else its heading, or else its group."""
     name = " ".join(text.split())
-    bracketed = _BRACKETED.search(name[-200:])
-    if bracketed and (bare := name.removesuffix(bracketed[0]).strip()):
-        name, unit = bare, unit or bracketed[0]
-    if not unit and (shared := _BRACKETED.search(group[-200:])):
-        unit = shared[0]
+    if bracketed := _BRACKETED.search(name[-_HEADING_TAIL:]):
+        bare_name = name.removesuffix(bracketed[0]).strip()
+        if bare_name:
+            name = bare_name
+            unit = unit or bracketed[0]
+    if not unit:
+        group_unit = _BRACKETED.search(group[-_HEADING_TAIL:])
+        unit = group_unit[0] if group_unit else ""
     if unit[:1] + unit[-1:] in ("()", "[]"):
         unit = unit[1:-1].strip()
     return Header(text, name, unit, group)
 
 
-def _spans(row: Row, header: Row) -> bool:
-    """Tell headings over groups of columns from a title, which has the first column or a blank line under it."""
-    labelled = any(cell.endswith(":") for cell in row.cells) or (len(row.cells) == 2 and bool(row.cells[0]))
-    return len(row.cells) > 1 and row.line + 1 == header.line and not _numbers(row) and not labelled
+def _is_group_row(row: Row, header: Row) -> bool:
+    """Return whether a row holds group headings. A title has a single cell, or a blank line under it."""
+    is_key_and_value = any(cell.endswith(":") for cell in row.cells) or (len(row.cells) == 2 and bool(row.cells[0]))
+    is_directly_above = row.line + 1 == header.line
+    return len(row.cells) > 1 and is_directly_above and not _count_numbers(row) and not is_key_and_value
 
 
-def _is_units(row: Row) -> bool:
-    units = sum(bool(_UNIT.search(cell)) and len(cell) < 25 for cell in row.cells)
-    named = any(_UNIT.search(cell) and not is_missing(cell) for cell in row.cells)
-    own_names = sum(bool(re.search(r"\w\s*[(\[]", cell)) for cell in row.cells)
-    return named and not _numbers(row) and units - own_names >= _filled(row) / 2
+def _is_unit_row(row: Row) -> bool:
+    """Return whether a row has no numbers, and at least half of its filled cells are units of measure."""
+    unit_like = [cell for cell in row.cells if _UNIT.search(cell)]
+    if all(map(is_missing, unit_like)) or _count_numbers(row):
+        return False
+    units = [cell for cell in unit_like if len(cell) <= _MAX_UNIT_LENGTH]
+    names_with_units = [cell for cell in row.cells if re.search(r"\w\s*[(\[]", cell)]  # such as "Feed (kg/h)"
+    return len(units) - len(names_with_units) >= _count_filled(row) / 2
 
 
-def _numbers(row: Row) -> int:
+def _count_numbers(row: Row) -> int:
     return sum(map(is_number, row.cells))
 
 
-def _filled(row: Row) -> int:
+def _count_filled(row: Row) -> int:
     return len(row.cells) - row.cells.count("")
 
 
