@@ -1,4 +1,4 @@
-"""What a column of a table of runs holds, on what basis and in what unit, from its header."""
+"""Parse a header in a table of runs into the quantity that its column holds, its basis and its unit."""
 
 import re
 import unicodedata
@@ -10,10 +10,24 @@ from flowsheet.runs.run import GASES, MEASURES
 
 ANALYSIS = ("C", "H", "O", "N", "S", "Cl", "ash", "volatile_matter")
 FUEL_MEASURES = {**dict.fromkeys((*ANALYSIS, "moisture"), ("share",)), "hhv": ("J/kg",), "lhv": ("J/kg",)}
-TEXTS = ("name", "fuel_name", "agent", "gas_basis")
+TEXT_KEYS = ("name", "fuel_name", "agent", "gas_basis")  # the columns that hold text
 
-_FUEL, _FLOW = "(fuel|feed|feedstock|biomass|wood)", "(mass|volume)?(flow|feed)?(rate)?"
-_T, _GAS = "(t|temp|temperature)", "(product|producer|syn)?gas"
+_FUEL = "(fuel|feed|feedstock|biomass|wood)"
+_FLOW = "(mass|volume)?(flow|feed)?(rate)?"
+_T = "(t|temp|temperature)"
+_GAS = "(product|producer|syn)?gas"
+_FUEL_PROPERTY_NAMES = {
+    "C": "c|carbon",
+    "H": "h|hydrogen",
+    "O": "o|oxygen",
+    "N": "n|nitrogen",
+    "S": "s|sulphur|sulfur",
+    "Cl": "cl|chlorine",
+    "ash": "ash",
+    "volatile_matter": "vm|volatiles|volatilematter",
+    "hhv": "hhv|gcv",
+    "lhv": "lhv|ncv",
+}
 # Matched against a header's words, joined and in lower case, without its basis and unit.
 _NAMES = {
     "name": "(run|test|experiment|exp|trial|case)(id|no|number|name)?|id|name",
@@ -47,34 +61,20 @@ _NAMES = {
     "CO2": "co2|carbondioxide",
     **{name: rf"(\d*|[omp]*|alpha){name}s?" for name in tar.FORMULAS},
     "moisture": f"{_FUEL}?(moisture(content)?|mc)",
-    **{
-        key: f"{_FUEL}?({words})(content)?"
-        for key, words in {
-            "C": "c|carbon",
-            "H": "h|hydrogen",
-            "O": "o|oxygen",
-            "N": "n|nitrogen",
-            "S": "s|sulphur|sulfur",
-            "Cl": "cl|chlorine",
-            "ash": "ash",
-            "volatile_matter": "vm|volatiles|volatilematter",
-            "hhv": "hhv|gcv",
-            "lhv": "lhv|ncv",
-        }.items()
-    },
+    **{key: f"{_FUEL}?({names})(content)?" for key, names in _FUEL_PROPERTY_NAMES.items()},
 }
+# In order of trial: "dry N2-free" and "dry ash-free" before "dry".
 _BASES = {
     "nitrogen_free": r"(dry,? )?(n2|nitrogen)[ -]?free|inert[ -]free",
     "daf": r"daf|maf|dry,? (and )?ash[ -]free",
     "dry": r"dry|d\.?b\.?",
     "ar": r"ar|a\.r\.|as[ -](received|fed)|wet|w\.?b\.?",
 }
-# Headers may be all in one case. `mW` and `Mg` are left alone, since their case is their meaning.
-_CASES = {
-    unit.casefold(): unit
-    for unit in ("h", "hr", "min", "s", "g", "kg", "t", "odt", "K", "kW", "kJ", "MJ", "Pa", "kPa", "bar", "barg", "atm")
-} | {"nl": "NL", "kmol": "kmol", "mol": "mol", "ppm": "ppm"}
-_SPELLINGS = {
+# Headers may be all in one case, so the case of these units is restored. Not so `mW` and `Mg`: case is their meaning.
+_UNITS = "h|hr|min|s|g|kg|t|odt|K|kW|kJ|MJ|Pa|kPa|bar|barg|atm|NL|kmol|mol|ppm"
+_PROPER_CASE = {unit.casefold(): unit for unit in _UNITS.split("|")}
+# Substitutions, made in order, that turn a unit as people write it into one that `parse` accepts.
+_UNIT_SPELLINGS = {
     r"^MG/": "mg/",
     r"(?i)^(wt|vol|mol|mass|v|w)?\.? ?(%|pct|percent) ?(wt|vol|mol|v/v|w/w|v)?\.?$": "%",
     r"(?i)^(-|fraction|(mole|mol|mass) fraction)$": "dimensionless",
@@ -88,7 +88,7 @@ _SPELLINGS = {
 }
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     """One way to read a header. `unit` and `basis` are empty where it states none."""
 
     key: str
@@ -97,44 +97,56 @@ class Reading(NamedTuple):
 
 
 def measures(key: str) -> tuple[str, ...]:
-    """Give the measures in which a column of numbers may be held."""
+    """Return the measures, such as "kg/s" or "share", in which a column of numbers may be held."""
     return MEASURES.get(key) or FUEL_MEASURES[key]
 
 
 def split_basis(text: str) -> tuple[str, str]:
-    """Take the basis out of some words, and give both."""
-    found = []
+    """Return the text without any words for a basis, and the first basis that it states, or "" if it states none."""
+    first_basis = ""
     for basis, pattern in _BASES.items():
         text, count = re.subn(rf"(?i)(?<![^\W_])({pattern})( basis)?(?![^\W_])", " ", text)
-        found += [basis] * bool(count)
-    return text, next(iter(found), "")
+        if count and not first_basis:
+            first_basis = basis
+    return text, first_basis
 
 
-def candidates(header: str) -> list[Reading]:
-    """List the ways to read a header, the longest name first. The unit tells `Oxygen (wt%)` from `Oxygen (Nm3/h)`.
+def candidates(header: str) -> list[Interpretation]:
+    """Return the ways to read a header, longest name first. The unit tells `Oxygen (wt%)` from `Oxygen (Nm3/h)`.
 
     >>> candidates("feed_LHV_MJ_per_kg_wet")[0]
-    Reading(key='lhv', unit='MJ/kg', basis='ar')
+    Interpretation(key='lhv', unit='MJ/kg', basis='ar')
     """
     text = unicodedata.normalize("NFKC", header).replace("%", "% ")
     text, basis = split_basis(re.sub(r"[_()\[\],;:]| / ", " ", text))
     words = text.split()
-    found = []
-    for count in range(len(words), 0, -1):
-        if "%" in (name := "".join(words[:count])):
+    interpretations = []
+    for name_length in range(len(words), 0, -1):
+        name = "".join(words[:name_length])
+        if "%" in name:
             continue
-        name, unit = re.sub(r"\W", "", name).casefold(), " ".join(words[count:])
-        unit = re.sub(r"[A-Za-z]+", lambda word: _CASES.get(word[0].casefold(), word[0]), unit)
-        for pattern, spelling in _SPELLINGS.items():
-            unit = re.sub(pattern, spelling, unit)
-        found += [Reading(key, unit, basis) for key, pattern in _NAMES.items() if re.fullmatch(pattern, name)]
-    return found
+        name = re.sub(r"\W", "", name).casefold()
+        unit = _standard_unit(" ".join(words[name_length:]))
+        for key, pattern in _NAMES.items():
+            if re.fullmatch(pattern, name):
+                interpretations.append(Interpretation(key, unit, basis))
+    return interpretations
+
+
+def _standard_unit(unit: str) -> str:
+    """Return a unit from a header in the spelling that `parse` accepts."""
+    unit = re.sub(r"[A-Za-z]+", lambda word: _PROPER_CASE.get(word[0].casefold(), word[0]), unit)
+    for pattern, spelling in _UNIT_SPELLINGS.items():
+        unit = re.sub(pattern, spelling, unit)
+    return unit
 
 
 def agent_named(text: str) -> str:
-    """Read a gasifying agent as people write it, such as `Air + steam` or `steam/O2`."""
-    words = set(re.findall(r"[^\W_]+", text.casefold().replace("o2", "oxygen").replace("h2o", "steam"))) - {"and"}
+    """Return the `Run.agent` for a gasifying agent as people write it, such as `Air + steam` or `steam/O2`."""
+    spelt_out = text.casefold().replace("o2", "oxygen").replace("h2o", "steam")
+    words = set(re.findall(r"[^\W_]+", spelt_out)) - {"and"}
     if not words or words - {"air", "oxygen", "steam"}:
         raise InputError(f"the agent {text!r} is not air, oxygen, steam or a mixture of them")
-    oxidant = ["air"] if "air" in words else ["oxygen"] * ("oxygen" in words)
-    return "_".join([*oxidant, *["steam"] * ("steam" in words)])
+    if "air" in words:
+        words.discard("oxygen")  # enriched air counts as air
+    return "_".join(word for word in ("air", "oxygen", "steam") if word in words)

@@ -1,6 +1,7 @@
 """The tables that report on measured runs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from flowsheet.quantities import MOL_PER_NM3, Measured
 from flowsheet.report.document import Cell, Column, Table
@@ -8,33 +9,52 @@ from flowsheet.runs import tar
 from flowsheet.runs.findings import Findings
 from flowsheet.runs.reconcile import SIGNIFICANCE
 
-_FIGURES = {
-    "flows": (
+
+class _FigureTable(NamedTuple):
+    """The layout of a table with a row for each run. `headings` has the column heading of each figure, by its name."""
+
+    title: str
+    headings: Mapping[str, str]
+    note: str
+
+
+_FIGURE_TABLES = {
+    "flows": _FigureTable(
         "Flows and gas",
-        {"air_flow": "Air", "equivalence_ratio": "ER", "gas_flow": "Dry gas", "gas_yield": "Yield"}
-        | {"water_flow": "Water", "gas_lhv": "LHV"},
+        {
+            "air_flow": "Air",
+            "equivalence_ratio": "ER",
+            "gas_flow": "Dry gas",
+            "gas_yield": "Yield",
+            "water_flow": "Water",
+            "gas_lhv": "LHV",
+        },
         "The yield is per kg of fuel as fed.",
     ),
-    "closures": (
+    "closures": _FigureTable(
         "Closures, out over in",
         {f"{name}_closure": name[0].upper() + name[1:] for name in ("mass", "C", "H", "O", "N", "ash", "energy")},
         "A balance that gave a flow has no closure. Char, tar and heat loss count only where they were measured.",
     ),
-    "efficiencies": (
+    "efficiencies": _FigureTable(
         "Efficiencies",
-        {"cold_gas_efficiency_hhv": "Cold gas HHV", "cold_gas_efficiency_lhv": "Cold gas LHV"}
-        | {"hot_gas_efficiency": "Hot gas HHV", "exergy_efficiency": "Exergy"},
+        {
+            "cold_gas_efficiency_hhv": "Cold gas HHV",
+            "cold_gas_efficiency_lhv": "Cold gas LHV",
+            "hot_gas_efficiency": "Hot gas HHV",
+            "exergy_efficiency": "Exergy",
+        },
         "Each counts the dry gas alone, and no heat from outside.",
     ),
-    "tar": (
+    "tar": _FigureTable(
         "Tar",
         {"tar": "Loading", "tar_dew_point": "Dew point"} | {f"tar_removal_{use}": f"For {use}" for use in tar.LIMITS},
         "The last columns are the removal needed to reach 100, 5 and 0.5 mg/Nm3. Heavier tars than those measured "
         "would raise the dew point.",
     ),
 }
-_MOST_PRINTED = 3
-# Amounts of gas are shown as they are metered.
+_MAX_PRINTED_SUSPECTS = 3  # for each run
+# Amounts of gas are shown in Nm3, as they are metered: the factor and the new measure, by SI measure.
 _METERED = {
     "mol/s": (1 / MOL_PER_NM3, "Nm3/s"),
     "mol/kg": (1 / MOL_PER_NM3, "Nm3/kg"),
@@ -43,40 +63,57 @@ _METERED = {
 
 
 def tables(runs: Sequence[Findings], warnings: Sequence[str], *, printed: bool) -> dict[str, Table]:
-    """Make every table by name. In print an uncertainty follows its figure, and only suspect readings are listed."""
-    made = {name: _figures(runs, *layout, printed) for name, layout in _FIGURES.items()}
-    flows = made["flows"]
-    ties = [", ".join(f"{flow} by {element}" for flow, element in run.ties.items()) for run in runs]
-    rows = [[*row, tie] for row, tie in zip(flows.rows, ties, strict=True)]
-    made["flows"] = Table(flows.title, [*flows.columns, Column("Found", prose=True)], rows, flows.notes)
-    return made | {
-        "reconciliation": _tests(runs),
-        "adjustments": _adjustments(runs, suspects_only=printed),
-        "warnings": Table("Warnings", [Column("Warning", prose=True)], [[text] for text in warnings]),
-    }
+    """Return every table by name. If `printed`, headings are shorter and only the suspect readings are listed."""
+    by_name = {name: _figure_table(runs, layout, printed) for name, layout in _FIGURE_TABLES.items()}
+    by_name["flows"] = _with_ties(by_name["flows"], runs)
+    by_name["reconciliation"] = _reconciliation_table(runs)
+    by_name["adjustments"] = _adjustment_table(runs, suspects_only=printed)
+    by_name["warnings"] = Table("Warnings", [Column("Warning", prose=True)], [[text] for text in warnings])
+    return by_name
 
 
-def _figures(runs: Sequence[Findings], title: str, labels: Mapping[str, str], note: str, printed: bool) -> Table:
-    runs = [run for run in runs if run._figures.keys() & labels.keys()]
-    columns, cells = [Column("Run")], list[list[Cell]]([[run.run.name for run in runs]])
-    for name, label in labels.items():
-        parts = {label: [run._figures.get(name) for run in runs]}
-        if not (printed and name.startswith("tar_removal")):
-            parts["+/-" if printed else f"{label} +/-"] = [run._uncertainties.get(name) for run in runs]
-        for heading, values in parts.items():
-            if measures := [value.measure for value in values if value is not None]:
-                columns.append(Column(heading, measures[0]))
-                cells.append(list(values))
-    return Table(title, columns, list(zip(*cells, strict=True)), [note])
+def _figure_table(runs: Sequence[Findings], layout: _FigureTable, printed: bool) -> Table:
+    """Return a table of figures and their uncertainties, without the runs and the columns that would be empty."""
+    runs = [findings for findings in runs if findings._figures.keys() & layout.headings.keys()]
+    columns = [Column("Run")]
+    cells_by_column: list[Sequence[Cell]] = [[findings.run.name for findings in runs]]
+
+    def add_column(heading: str, values: Sequence[Measured | None]) -> None:
+        measures = [value.measure for value in values if value is not None]
+        if measures:
+            columns.append(Column(heading, measures[0]))
+            cells_by_column.append(values)
+
+    for name, heading in layout.headings.items():
+        add_column(heading, [findings._figures.get(name) for findings in runs])
+        uncertainties = [findings._uncertainties.get(name) for findings in runs]
+        if not printed:
+            add_column(f"{heading} +/-", uncertainties)
+        elif not name.startswith("tar_removal"):
+            add_column("+/-", uncertainties)
+    return Table(layout.title, columns, list(zip(*cells_by_column, strict=True)), [layout.note])
 
 
-def _tests(runs: Sequence[Findings]) -> Table:
-    def rows() -> Iterator[list[Cell]]:
-        for run in runs:
-            if found := run.reconciliation:
-                suspects = ", ".join(f"{name} ({100 * chance:.0f} %)" for name, chance in found.suspects.items())
-                test: list[Cell] = [" ".join(found.balances), found.chi_squared, found.p_value]
-                yield [run.run.name, *test, run._reconciled["cold_gas_efficiency_hhv"], suspects or "none"]
+def _with_ties(flows: Table, runs: Sequence[Findings]) -> Table:
+    """Return the table of flows, with a column that says which element's balance gave each unmeasured flow."""
+    rows = []
+    for row, findings in zip(flows.rows, runs, strict=True):
+        ties = ", ".join(f"{flow} by {element}" for flow, element in findings.ties.items())
+        rows.append([*row, ties])
+    return Table(flows.title, [*flows.columns, Column("Found", prose=True)], rows, flows.notes)
+
+
+def _reconciliation_table(runs: Sequence[Findings]) -> Table:
+    """Return the chi-squared test and the suspect readings of each run that was reconciled."""
+    rows: list[list[Cell]] = []
+    for findings in runs:
+        test = findings.reconciliation
+        if test is None:
+            continue
+        balances = " ".join(test.balances)
+        efficiency = findings._reconciled["cold_gas_efficiency_hhv"]
+        suspects = ", ".join(f"{name} ({100 * probability:.0f} %)" for name, probability in test.suspects.items())
+        rows.append([findings.run.name, balances, test.chi_squared, test.p_value, efficiency, suspects or "none"])
 
     numbers = [Column("Chi squared", ""), Column("p", "share"), Column("Cold gas HHV", "share")]
     note = (
@@ -84,20 +121,26 @@ def _tests(runs: Sequence[Findings]) -> Table:
         "reading. The efficiency is that of the reconciled readings."
     )
     columns = [Column("Run"), Column("Balances"), *numbers, Column("Suspects", prose=True)]
-    return Table("Reconciliation", columns, list(rows()), [note])
+    return Table("Reconciliation", columns, rows, [note])
 
 
-def _adjustments(runs: Sequence[Findings], *, suspects_only: bool) -> Table:
-    def rows() -> Iterator[list[Cell]]:
-        for run in runs:
-            if (found := run.reconciliation) is None:
-                continue
-            for name in list(found.suspects)[:_MOST_PRINTED] if suspects_only else found.readings:
-                measured, adjusted = run._readings[name], found.readings[name]
-                factor, measure = _METERED.get(measured.measure, (1.0, measured.measure))
-                values = (Measured(factor * value, measure) for value in (measured, adjusted))
-                yield [run.run.name, name, *values, (adjusted - measured) / run._deviations[name]]
+def _adjustment_table(runs: Sequence[Findings], *, suspects_only: bool) -> Table:
+    """Return the measured and the reconciled value of every adjusted reading, or of the likeliest suspects only."""
+    rows: list[list[Cell]] = []
+    for findings in runs:
+        reconciliation = findings.reconciliation
+        if reconciliation is None:
+            continue
+        suspects = list(reconciliation.suspects)[:_MAX_PRINTED_SUSPECTS]
+        names = suspects if suspects_only else list(reconciliation.readings)
+        for name in names:
+            measured = findings._readings[name]
+            adjusted = reconciliation.readings[name]
+            factor, measure = _METERED.get(measured.measure, (1.0, measured.measure))
+            shown = [Measured(factor * value, measure) for value in (measured, adjusted)]
+            change_in_deviations = (adjusted - measured) / findings._deviations[name]
+            rows.append([findings.run.name, name, *shown, change_in_deviations])
 
     values = [Column("Measured", mixed=True), Column("Reconciled", mixed=True)]
     columns = [Column("Run"), Column("Reading"), *values, Column("Change in deviations", "")]
-    return Table("Suspect readings" if suspects_only else "Adjustments", columns, list(rows()))
+    return Table("Suspect readings" if suspects_only else "Adjustments", columns, rows)

@@ -34,11 +34,15 @@ class Run:
     """A measured run, in SI floats. Whatever was not measured is None.
 
     Attributes:
-        fuel: with its moisture as fed.
+        name: the name of the run, which must be unique among those that are analysed together.
+        fuel: the fuel, with its moisture as fed.
         agent: "air", "oxygen", "steam", "air_steam" or "oxygen_steam".
         nitrogen_free: whether `gas` leaves its nitrogen out.
         readings: every measurement by name, as the table gave it but in SI units.
         labels: the table's other text, by column.
+
+    Raises:
+        InputError: if the name of a reading is unknown.
     """
 
     name: str
@@ -49,29 +53,30 @@ class Run:
     labels: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        for name in self.readings.keys() - MEASURES.keys():
-            raise unknown_name("reading", name, MEASURES, "A run")
+        unknown = self.readings.keys() - MEASURES.keys()
+        if unknown:
+            raise unknown_name("reading", next(iter(unknown)), MEASURES, "A run")
 
     @property
     def T(self) -> float | None:
-        """The reactor's temperature."""
+        """The reactor's temperature in K."""
         return self.readings.get("T")
 
     @property
     def P(self) -> float:
-        """The pressure; one atmosphere if none was given."""
+        """The pressure in Pa; one atmosphere if none was given."""
         return self.readings.get("P", ATMOSPHERE)
 
     @property
     def gas(self) -> dict[str, float]:
         """The measured mole fractions of the dry gas; if `nitrogen_free`, with any N2 divided out."""
         measured = {name: float(self.readings[name]) for name in GASES if name in self.readings}
-        rest = 1 - measured.pop("N2", 0.0) if self.nitrogen_free else 1.0
-        return {name: share / rest for name, share in measured.items()}
+        divisor = 1 - measured.pop("N2", 0.0) if self.nitrogen_free else 1.0
+        return {name: fraction / divisor for name, fraction in measured.items()}
 
     @property
     def equivalence_ratio(self) -> float | None:
-        """Oxygen fed over that which burns the fuel: as given, or from the flows."""
+        """The oxygen fed, as a fraction of that needed to burn the fuel completely: as given, or from the flows."""
         if "equivalence_ratio" in self.readings:
             return float(self.readings["equivalence_ratio"])
         if "fuel_flow" in self.readings and self.readings.keys() & {"air_flow", "oxygen_flow"}:
@@ -81,7 +86,7 @@ class Run:
 
     @property
     def steam_ratio(self) -> float | None:
-        """Steam per mass of dry fuel, as the gasifiers take it: as given, or from the flows."""
+        """The kg of steam per kg of dry fuel, as the gasifier models define it: as given, or from the flows."""
         if "steam_ratio" in self.readings:
             return float(self.readings["steam_ratio"])
         if self.readings.keys() >= {"fuel_flow", "steam_flow"}:
@@ -90,7 +95,7 @@ class Run:
 
 
 class Runs(Sequence[Run]):
-    """The runs of a table, by position or by name.
+    """The runs of a table, by position or by name. An unknown name raises `InputError`.
 
     Attributes:
         warnings: each row that was skipped, and whatever was assumed or looks suspect.
@@ -116,4 +121,5 @@ class Runs(Sequence[Run]):
         return len(self._runs)
 
     def __repr__(self) -> str:
-        return "\n".join([f"<{len(self)} measured run{'s' * (len(self) != 1)}>", *self.warnings])
+        noun = "run" if len(self) == 1 else "runs"
+        return "\n".join([f"<{len(self)} measured {noun}>", *self.warnings])

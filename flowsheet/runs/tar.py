@@ -49,11 +49,19 @@ MOLAR_MASS = {
     name: sum(ATOMIC_MASS[element] * int(count or 1) for element, count in re.findall(r"([A-Z])(\d*)", formula))
     for name, formula in FORMULAS.items()
 }
-_COLDEST, _HOTTEST = 150.0, 590.0
+# The range in K over which the dew point is sought.
+_MIN_DEW_POINT = 150.0
+_MAX_DEW_POINT = 590.0
 
 
 class _Volatility(NamedTuple):
-    """ln p = A + B/T + C ln T + D T^E in Pa, fitted to the liquid unless `solid`."""
+    """A vapour pressure curve, ln p = A + B/T + C ln T + D T^E, with p in Pa and T in K.
+
+    Attributes:
+        melting_point: in K.
+        heat_of_fusion: in J/mol.
+        solid: whether the curve was fitted to the solid, and not to the liquid.
+    """
 
     coefficients: tuple[float, float, float, float, float]
     melting_point: float
@@ -61,11 +69,16 @@ class _Volatility(NamedTuple):
     solid: bool = False
 
     def pressure(self, T: float) -> float:
-        """Give the vapour pressure over whichever of the solid and the liquid is stable."""
+        """Return the vapour pressure in Pa at `T` in K, over whichever of the solid and the liquid is stable."""
         A, B, C, D, E = self.coefficients
-        solid_over_liquid = -self.heat_of_fusion / R * (1 / T - 1 / self.melting_point)
-        change = (self.melting_point > T) - self.solid
-        return math.exp(A + B / T + C * math.log(T) + D * T**E + change * solid_over_liquid)
+        log_pressure = A + B / T + C * math.log(T) + D * T**E
+        log_solid_over_liquid = -self.heat_of_fusion / R * (1 / T - 1 / self.melting_point)
+        is_frozen = self.melting_point > T
+        if is_frozen and not self.solid:
+            log_pressure += log_solid_over_liquid
+        elif self.solid and not is_frozen:
+            log_pressure -= log_solid_over_liquid
+        return math.exp(log_pressure)
 
 
 # Perry's Handbook, Table 2-8; pyrene from Landolt-Boernstein; both as tabulated in the `chemicals` library.
@@ -78,26 +91,34 @@ VOLATILITY = {
 }
 
 
-def _stand_in(name: str) -> _Volatility:
-    """Give a phenol the vapour pressure of phenol, and any other species that of the hydrocarbon nearest in mass."""
+def _volatility_of(name: str) -> _Volatility:
+    """Return phenol's curve for any phenol, and for another species that of the hydrocarbon nearest in molar mass."""
     if name.endswith(("phenol", "cresol")):
         return VOLATILITY["phenol"]
     hydrocarbons = (known for known in VOLATILITY if known != "phenol")
-    return VOLATILITY[min(hydrocarbons, key=lambda known: abs(MOLAR_MASS[known] - MOLAR_MASS[name]))]
+    nearest = min(hydrocarbons, key=lambda known: abs(MOLAR_MASS[known] - MOLAR_MASS[name]))
+    return VOLATILITY[nearest]
 
 
 def dew_point(loadings: Mapping[str, float], P: float) -> float | None:
-    """Give the temperature at which tars, in kg per mol of wet gas, start to form one ideal condensate.
+    """Return the temperature in K at which tars start to form one ideal condensate, or None if there are none.
+
+    `loadings` are in kg per mol of wet gas, by species, and `P` is in Pa.
 
     >>> round(dew_point({"naphthalene": 1e-3 / MOL_PER_NM3}, 101325) - 273.15)
     30
     """
-    present = [(P * mass / MOLAR_MASS[name], _stand_in(name)) for name, mass in loadings.items() if mass > 0]
+    present = [(P * mass / MOLAR_MASS[name], _volatility_of(name)) for name, mass in loadings.items() if mass > 0]
     if not present:
         return None
-    return root_or_bound(lambda T: -math.log(sum(p / tar.pressure(T) for p, tar in present)), _COLDEST, _HOTTEST)
+
+    def residual(T: float) -> float:
+        # By Raoult's law these are the mole fractions of the condensate, which sum to 1 at the dew point.
+        return -math.log(sum(partial_pressure / curve.pressure(T) for partial_pressure, curve in present))
+
+    return root_or_bound(residual, _MIN_DEW_POINT, _MAX_DEW_POINT)
 
 
 def removal(loading: float, use: str) -> float:
-    """Give the share of a loading, in kg per mol of dry gas, that must go before the gas suits a use."""
+    """Return the fraction of a tar loading, in kg per mol of dry gas, that must be removed to meet `LIMITS[use]`."""
     return 1 - LIMITS[use] / loading if loading > LIMITS[use] else 0.0

@@ -28,12 +28,13 @@ DEFAULTS = {
     "H": "0.2 points",
     "hhv": "1.5 %",
 }
+# The entry of `DEFAULTS` that covers each species.
 _GROUP = {**dict.fromkeys(GASES, "gas"), **dict.fromkeys(tar.FORMULAS, "tar")}
-_STEP = 1e-4  # of a standard deviation
+_STEP = 1e-4  # of the finite differences, in standard deviations
 
 
 class Uncertainties:
-    """The defaults, with a user's changes by reading or by group."""
+    """The standard uncertainty of each reading: the defaults, with a user's changes by reading or by group."""
 
     def __init__(self, changes: Mapping[str, object] | None) -> None:
         if not isinstance(changes, Mapping | None):
@@ -42,10 +43,10 @@ class Uncertainties:
         for name in self.stated:
             if name not in DEFAULTS and name not in _GROUP:
                 raise unknown_name("reading", name, [*DEFAULTS, *_GROUP])
-        self._parsed = {name: _parsed(name, value) for name, value in self.stated.items()}
+        self._parsed = {name: _parse_uncertainty(name, value) for name, value in self.stated.items()}
 
     def of(self, name: str, reading: Measured) -> float:
-        """Give a reading's standard deviation, in its own measure. A reading of zero is exact."""
+        """Return a reading's standard deviation, in its own measure. A reading of zero is exact."""
         size = self._parsed[name if name in self._parsed else _GROUP[name]]
         if size.measure == "relative" or not reading:
             return size * reading
@@ -56,18 +57,24 @@ class Uncertainties:
         return float(size)
 
 
-def _parsed(name: str, value: object) -> Measured:
-    own = measures(name) if name in MEASURES or name in FUEL_MEASURES else ("share",)
+def _parse_uncertainty(name: str, value: object) -> Measured:
+    """Return a standard deviation in the measure of its reading, or as a fraction with the measure "relative"."""
+    reading_measures = measures(name) if name in MEASURES or name in FUEL_MEASURES else ("share",)
+    is_fraction = reading_measures == ("share",)
+    is_temperature = reading_measures == ("K",)
     text = str(value).strip()
+    points = re.fullmatch(r"(.*?)\s*points?", text)
     try:
-        if own == ("share",) and (points := re.fullmatch(r"(.*?)\s*points?", text)):
+        if is_fraction and points:
             size = parse(f"{points[1]} %", "share")
-        elif own != ("K",) and (text.endswith("%") or text == "0"):
+        elif is_temperature:
+            size = parse("0 K" if text == "0" else value, "delta_K")
+        elif text.endswith("%") or text == "0":
             size = Measured(parse(text, "share"), "relative")
-        elif own == ("share",):
+        elif is_fraction:
             raise InputError(f"{value!r} is neither a share of the reading, as in '2 %', nor as in '0.5 points'")
         else:
-            size = parse("0 K" if text == "0" else value, *("delta_K" if one == "K" else one for one in own))
+            size = parse(value, *reading_measures)
     except InputError as error:
         raise InputError(f"The uncertainty of {name}: {error}.") from None
     if size < 0:
@@ -80,7 +87,10 @@ def sensitivities(
     readings: Mapping[str, float],
     deviations: Mapping[str, float],
 ) -> tuple[Vector, Vector]:
-    """Give a function's values, and a matrix of how far one standard deviation of each reading moves each of them."""
+    """Return a function's values, and the change in each (row) per standard deviation of each reading (column)."""
     values = np.array(function(readings), dtype=float)
-    moved = [function({**readings, name: readings[name] + _STEP * size}) for name, size in deviations.items()]
-    return values, (np.reshape(moved, (len(deviations), len(values))) - values).T / _STEP
+    perturbed = [
+        function({**readings, name: readings[name] + _STEP * deviation}) for name, deviation in deviations.items()
+    ]
+    differences = np.reshape(perturbed, (len(deviations), len(values))) - values
+    return values, differences.T / _STEP
