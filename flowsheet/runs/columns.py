@@ -5,10 +5,11 @@ import unicodedata
 from typing import NamedTuple
 
 from flowsheet.errors import InputError
+from flowsheet.io.fuels.vocabulary import BASIS_PATTERNS, ELEMENTS, PART_WORDS
 from flowsheet.runs import tar
 from flowsheet.runs.run import GASES, MEASURES
 
-ANALYSIS = ("C", "H", "O", "N", "S", "Cl", "ash", "volatile_matter")
+ANALYSIS = (*ELEMENTS, "ash", "volatile_matter")
 FUEL_MEASURES = {**dict.fromkeys((*ANALYSIS, "moisture"), ("share",)), "hhv": ("J/kg",), "lhv": ("J/kg",)}
 TEXT_KEYS = ("name", "fuel_name", "agent", "gas_basis")  # the columns that hold text
 
@@ -16,18 +17,6 @@ _FUEL = "(fuel|feed|feedstock|biomass|wood)"
 _FLOW = "(mass|volume)?(flow|feed)?(rate)?"
 _T = "(t|temp|temperature)"
 _GAS = "(product|producer|syn)?gas"
-_FUEL_PROPERTY_NAMES = {
-    "C": "c|carbon",
-    "H": "h|hydrogen",
-    "O": "o|oxygen",
-    "N": "n|nitrogen",
-    "S": "s|sulphur|sulfur",
-    "Cl": "cl|chlorine",
-    "ash": "ash",
-    "volatile_matter": "vm|volatiles|volatilematter",
-    "hhv": "hhv|gcv",
-    "lhv": "lhv|ncv",
-}
 # Matched against a header's words, joined and in lower case, without its basis and unit.
 _NAMES = {
     "name": "(run|test|experiment|exp|trial|case)(id|no|number|name)?|id|name",
@@ -60,15 +49,15 @@ _NAMES = {
     "CO": "co|carbonmonoxide",
     "CO2": "co2|carbondioxide",
     **{name: rf"(\d*|[omp]*|alpha){name}s?" for name in tar.FORMULAS},
-    "moisture": f"{_FUEL}?(moisture(content)?|mc)",
-    **{key: f"{_FUEL}?({names})(content)?" for key, names in _FUEL_PROPERTY_NAMES.items()},
+    # A fuel property may be followed by "content", unless it is "mc", which already says so.
+    **{part: f"{_FUEL}?({words})((?<!mc)content)?" for part, words in PART_WORDS.items()},
 }
 # In order of trial: "dry N2-free" and "dry ash-free" before "dry".
 _BASES = {
     "nitrogen_free": r"(dry,? )?(n2|nitrogen)[ -]?free|inert[ -]free",
-    "daf": r"daf|maf|dry,? (and )?ash[ -]free",
-    "dry": r"dry|d\.?b\.?",
-    "ar": r"ar|a\.r\.|as[ -](received|fed)|wet|w\.?b\.?",
+    "daf": r"dry,? (and )?ash[ -]free|" + BASIS_PATTERNS["daf"],
+    "dry": r"d\.?b\.|" + BASIS_PATTERNS["dry"],
+    "ar": r"a\.r\.|w\.?b\.|as[ -](received|fed)|" + BASIS_PATTERNS["ar"],
 }
 # Headers may be all in one case, so the case of these units is restored. Not so `mW` and `Mg`: case is their meaning.
 _UNITS = "h|hr|min|s|g|kg|t|odt|K|kW|kJ|MJ|Pa|kPa|bar|barg|atm|NL|kmol|mol|ppm"

@@ -25,7 +25,7 @@ from flowsheet.thermo.species import AIR_MOLAR_MASS, MOLAR_MASS
 # Readings that depend on whether the fuel is counted wet, dry or ash-free.
 _PER_FUEL = ("fuel_flow", "steam_ratio", "gas_yield", "char_yield")
 # Readings that must refer to dry gas.
-_DRY_GAS = (*GASES, "gas_flow", "tar", *tar.FORMULAS)
+_DRY_GAS = (*GASES, "gas_flow", *tar.LOADINGS)
 _RATIOS = ("equivalence_ratio", "steam_ratio")
 _OXIDANT_MOLAR_MASS = {
     "air_flow": AIR_MOLAR_MASS,
@@ -406,7 +406,7 @@ class _Layout:
 
 def _example_unit(key: str) -> str:
     """Return a unit to suggest for a column that lacks one."""
-    if key in ("tar", *tar.FORMULAS):
+    if key in tar.LOADINGS:
         return "g/Nm3"
     _, _, unit = show(1, columns.measures(key)[0]).partition(" ")
     return unit.replace("kmol", "Nm3") or "g/kg"
@@ -414,7 +414,7 @@ def _example_unit(key: str) -> str:
 
 def _plausible_range(key: str, measure: str) -> tuple[float, float]:
     """Return the lowest and highest values that a reading may have, in SI units."""
-    if key in ("tar", *tar.FORMULAS):
+    if key in tar.LOADINGS:
         return 0.0, _MAX_TAR
     if key == "equivalence_ratio":
         return 0.0, _MAX_EQUIVALENCE_RATIO

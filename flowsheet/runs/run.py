@@ -25,7 +25,7 @@ MEASURES: dict[str, tuple[str, ...]] = {
     "char_carbon": ("share",),
     "heat_loss": ("W",),
     **dict.fromkeys(GASES, ("share",)),
-    **dict.fromkeys(("tar", *tar.FORMULAS), ("kg/mol",)),
+    **dict.fromkeys(tar.LOADINGS, ("kg/mol",)),
 }
 
 

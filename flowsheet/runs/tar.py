@@ -45,6 +45,7 @@ FORMULAS = {
     "fluoranthene": "C16H10",
     "pyrene": "C16H10",
 }
+LOADINGS = ("tar", *FORMULAS)  # the readings that are a mass of tar per mol of dry gas: the total, and each species
 MOLAR_MASS = {
     name: sum(ATOMIC_MASS[element] * int(count or 1) for element, count in re.findall(r"([A-Z])(\d*)", formula))
     for name, formula in FORMULAS.items()

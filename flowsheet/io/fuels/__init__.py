@@ -2,7 +2,8 @@
 
 - `reader` has `read_fuels`, which runs the other steps and names the samples.
 - `row_layout` and `column_layout` find each sample's cells, as the `Record` objects of `records`.
-- `labels` parses a heading into its quantity, basis and unit.
+- `labels` parses a heading into its quantity, basis and unit. `vocabulary` has the words that it shares with the
+  reader of measured runs.
 - `values` converts the cells to mass % and J/kg.
 - `bases` infers any basis that is not stated, converts to the dry basis and builds the `Fuel`.
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from flowsheet.errors import InputError
-from flowsheet.io.fuels.labels import ELEMENTS, JOULES_PER_KG_IN, MOISTURES, PROXIMATE
+from flowsheet.io.fuels.labels import JOULES_PER_KG_IN, MOISTURES, PROXIMATE
 from flowsheet.io.fuels.values import Figure, Figures, Notes, display_name
+from flowsheet.io.fuels.vocabulary import ELEMENTS
 from flowsheet.quantities import Measured
 from flowsheet.thermo import combustion, heating_value
 from flowsheet.thermo.fuel import LARGEST_GAP, QUIET_GAP, SUSPECT_HHV, Fuel

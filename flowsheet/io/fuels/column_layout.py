@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from flowsheet.io.fuels.labels import (
-    ELEMENTS,
     ID_RANK,
     Label,
     is_auxiliary,
@@ -34,6 +33,7 @@ from flowsheet.io.fuels.records import (
     remark_in,
     without_ambiguous,
 )
+from flowsheet.io.fuels.vocabulary import ELEMENTS
 from flowsheet.io.sheets.cells import is_missing, is_number
 from flowsheet.io.sheets.grid import Grid, Row
 

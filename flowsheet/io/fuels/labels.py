@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-ELEMENTS = ("C", "H", "O", "N", "S", "Cl")
+from flowsheet.io.fuels.vocabulary import BASIS_PATTERNS, ELEMENTS, PART_WORDS
+
 PROXIMATE = ("volatile_matter", "fixed_carbon")
 HEATING_VALUES = ("hhv", "lhv", "cv")
 MOISTURES = ("moisture", "total_moisture", "sample_moisture", "solids")
@@ -15,29 +16,30 @@ MOISTURES = ("moisture", "total_moisture", "sample_moisture", "solids")
 PERCENT_IN = {"%": 1.0, "mg/kg": 1e-4, "g/kg": 0.1, "fraction": 100.0}
 JOULES_PER_KG_IN = {"MJ/kg": 1e6, "kJ/kg": 1e3, "kcal/kg": 4186.8, "Btu/lb": 2326.0, "kWh/kg": 3.6e6, "kWh/t": 3.6e3}
 
-# The names of each part, in lower case and without accents. "cv" is a calorific value not stated to be gross or net.
-_PART_NAMES = {
-    "C": "c|carbon|tc|kohlenstoff|carbone|carbono|carbonio",
-    "H": "h|h2|hydrogen|wasserstoff|hydrogene|hidrogeno|idrogeno",
-    "O": "o|o2|oxygen|sauerstoff|oxygene|oxigeno|ossigeno",
-    "N": "n|n2|nitrogen|stickstoff|azote|nitrogeno|azoto",
-    "S": "s|s t|sulphur|sulfur|schwefel|soufre|azufre|zolfo",
-    "Cl": "cl|cl2|chlorine|chloride|chlor|chlore|cloro",
-    "ash": "ash|ashes|asche|cendres|ceniza|cenizas|ceneri",
-    "volatile_matter": "vm|vol|volatile|volatiles|volatile matter|volatile matters|vol matter|volatilematter"
+# The names of each part besides those of `PART_WORDS`, in lower case and without accents.
+# "cv" is a calorific value not stated to be gross or net.
+_MORE_PART_WORDS = {
+    "C": "tc|kohlenstoff|carbone|carbono|carbonio",
+    "H": "h2|wasserstoff|hydrogene|hidrogeno|idrogeno",
+    "O": "o2|sauerstoff|oxygene|oxigeno|ossigeno",
+    "N": "n2|stickstoff|azote|nitrogeno|azoto",
+    "S": "s t|schwefel|soufre|azufre|zolfo",
+    "Cl": "cl2|chloride|chlor|chlore|cloro",
+    "ash": "ashes|asche|cendres|ceniza|cenizas|ceneri",
+    "volatile_matter": "vol|volatile|volatile matter|volatile matters|vol matter"
     "|fluchtige|fluchtige bestandteile|matieres volatiles|volatiles matter",
     "fixed_carbon": "fc|fixed carbon|fixedcarbon|fixed c|c fix|cfix|carbone fixe|carbono fijo",
-    "moisture": "moisture|moist|mc|water|h2o|humidity|wasser|feuchte|humidite|humedad|umidita",
+    "moisture": "moist|water|h2o|humidity|wasser|feuchte|humidite|humedad|umidita",
     "total_moisture": "tm|m t",
     "sample_moisture": "im|inherent moisture|residual moisture|analytical moisture|hygroscopic moisture"
     "|moisture sample|sample moisture|moisture inherent|analysenfeuchte",
-    "hhv": "hhv|gcv|ghv|hcv|gross|gross cv|cv gross|gross energy|higher|high|upper|q gr|qgr|q v gr|qv gr|q gr v|qgr v"
+    "hhv": "ghv|hcv|gross|gross cv|cv gross|gross energy|higher|high|upper|q gr|qgr|q v gr|qv gr|q gr v|qgr v"
     "|pcs|brennwert|superieur|superior",
-    "lhv": "lhv|ncv|nhv|lcv|net|nett|net cv|cv net|lower|low|q net|qnet|q p net|qp net|q net v|qnet v|qnet p|pci"
+    "lhv": "nhv|lcv|net|nett|net cv|cv net|lower|low|q net|qnet|q p net|qp net|q net v|qnet v|qnet p|pci"
     "|heizwert|inferieur|inferior",
     "cv": "cv",
 }
-_PART_OF = {word: part for part, words in _PART_NAMES.items() for word in words.split("|")}
+_PART_OF = {word: part for part, words in (*PART_WORDS.items(), *_MORE_PART_WORDS.items()) for word in words.split("|")}
 # Symbols that could also mean something else. They count only if no unambiguous heading gives the same part.
 _AMBIGUOUS_SYMBOLS = {
     "a": "ash",
@@ -80,12 +82,12 @@ def _per(numerator: str, denominator: str) -> str:
 # In order of trial: "dry ash-free" and "air-dried" before "dry".
 _BASES = _whole_word_patterns(
     {
-        "daf": r"d\.?a\.?f|m\.?a\.?f|waf|(dry|moisture|water)[ ,&-]*(and )?ash[ -]?free",
+        "daf": r"[dm](\.a\.?|a\.)f|waf|(dry|moisture|water)[ ,&-]*(and )?ash[ -]?free|" + BASIS_PATTERNS["daf"],
         "ad": r"a\.?d\.?b?|air[ -]?dr(y|ied)|as[ -](determined|analy[sz]ed)|lufttrocken",
-        "ar": r"a\.?r\.?b?|w\.?b|a/r|wet|fresh|as[ -]?(received|rec'?v?d|rec|fired|delivered|is)|roh|brut"
-        r"|anlieferung\w*|humeda",
-        "dry": r"d\.?b|d\.?m|d\.?w|d\.?s|mf|wf|ts|(oven[ -]|bone[ -])?dry( matter| solids| fuel)?|oven[ -]dried"
-        r"|(moisture|water)[ -]free|wasserfrei|trocken|sec|seca",
+        "ar": r"a\.r\.?b?|ar\.b?|arb|a/r|fresh|as[ -]?(received|rec'?v?d|rec|fired|delivered|is)|roh|brut"
+        r"|anlieferung\w*|humeda|" + BASIS_PATTERNS["ar"],
+        "dry": r"d\.?m|d\.?w|d\.?s|mf|wf|ts|(oven[ -]|bone[ -])?dry (matter|solids|fuel)|(oven|bone)[ -]dry"
+        r"|oven[ -]dried|(moisture|water)[ -]free|wasserfrei|trocken|sec|seca|" + BASIS_PATTERNS["dry"],
     }
 )
 _UNITS = _whole_word_patterns(
