@@ -193,7 +193,7 @@ class Balance:
         if getattr(self.run.readings.get("gas_flow"), "measure", "") == "kg/s":
             gas = self.readings["gas_flow"] / self.mole_of_gas.mass
         if air is None and not self.has_nitrogen:
-            raise InputError("it gives neither its air nor the nitrogen in its gas")
+            raise InputError("it gives neither its air flow nor the nitrogen in its gas; add one of them")
         flows = {"air": air or 0.0, "gas": gas or 0.0}
         unknown = [name for name, flow in (("air", air), ("gas", gas)) if flow is None]
         if unknown:

@@ -144,7 +144,7 @@ def _assumptions(balance: Balance) -> Iterator[str]:
     """Yield a warning for each assumption that stands in for a missing measurement."""
     readings = balance.readings
     if "C" in balance.ties.values():
-        yield "the gas flow assumes that all carbon not measured as char or tar is in the gas, which flatters it."
+        yield "the gas flow assumes that all carbon not measured as char or tar is in the gas, so it may be too high."
     if balance.T is None:
         yield "with no temperature there is no energy closure, hot gas efficiency or exergy efficiency."
     elif "gas_T" not in readings:
@@ -170,4 +170,4 @@ def _implausible_results(balance: Balance, figures: Mapping[str, float]) -> Iter
         yield "the gas holds more energy than the fuel; unless the rig is heated, a flow is wrong."
     stated = balance.readings.get("equivalence_ratio")
     if stated and abs(figures["equivalence_ratio"] / stated - 1) > _MAX_EQUIVALENCE_RATIO_ERROR:
-        yield "the stated equivalence ratio is over 5 % from that of the flows, which are used instead."
+        yield "the stated equivalence ratio differs by over 5 % from that of the flows, which are used instead."

@@ -125,7 +125,7 @@ def _with_unique_names(runs_by_line: Mapping[int, Run]) -> tuple[list[Run], list
             run = replace(run, name=f"{run.name} (line {line})")
         runs.append(run)
     repeated = [name for name, count in counts.items() if count > 1]
-    return runs, [f"Several runs are named {name!r}, so each has its line added." for name in repeated]
+    return runs, [f"Several runs are named {name!r}, so the line number is added to each." for name in repeated]
 
 
 class _Layout:
@@ -332,7 +332,7 @@ class _Layout:
         fuel = _pick_fuel(self.given_fuel, name) if isinstance(self.given_fuel, Mapping) else self.given_fuel
         ignored = [repr(self.by_key[key].header) for key in values if key in FUEL_MEASURES and key != "moisture"]
         if ignored:
-            self.notes.append(f"Rows with no C take the whole of the given fuel, and not {', '.join(ignored)}.")
+            self.notes.append(f"Rows with no C use the given fuel's analysis, and ignore {', '.join(ignored)}.")
         if "moisture" in values:
             return fuel.with_moisture(values["moisture"])
         self.notes.append(f"No column gives the moisture: {fuel.name} is fed at {show(fuel.moisture, 'share')}.")
@@ -399,7 +399,9 @@ class _Layout:
         if nitrogen_free or stated or "N2" in readings or total <= _MAX_SUM_LEAVING_NITROGEN:
             return nitrogen_free
         if total < _MIN_COMPLETE_SUM and "air" in agent:
-            raise InputError(f"{problem}, with or without its nitrogen; add an N2 column, or 'N2-free' to the headers")
+            raise InputError(
+                f"{problem}, which could be with or without its nitrogen; add an N2 column, or 'N2-free' to the headers"
+            )
         self.notes.append("A gas analysis that sums to nearly 100 % without N2 is read as nitrogen-free.")
         return True
 
@@ -430,5 +432,5 @@ def _pick_fuel(fuels: Mapping[str, Fuel], name: str) -> Fuel:
         if name:
             raise unknown_name("fuel", name, fuels)
         if len(fuels) + len(skipped) != 1:
-            raise InputError("several fuels are given; name its own in a 'fuel' column, or pick FILE#NAME")
+            raise InputError("several fuels are given; name this run's in a 'fuel' column, or pick one with FILE#NAME")
     return fuels.get(name) or next(iter(fuels.values()))

@@ -72,7 +72,9 @@ def _parse_uncertainty(name: str, value: object) -> Measured:
         elif text.endswith("%") or text == "0":
             size = Measured(parse(text, "share"), "relative")
         elif is_fraction:
-            raise InputError(f"{value!r} is neither a share of the reading, as in '2 %', nor as in '0.5 points'")
+            raise InputError(
+                f"{value!r} is neither a share of the reading, as in '2 %', nor percentage points, as in '0.5 points'"
+            )
         else:
             size = parse(value, *reading_measures)
     except InputError as error:

@@ -169,7 +169,9 @@ class Sample:
                 continue
             moisture = values[0]
             if moisture >= 100:
-                raise InputError(f"its moisture is {moisture:g} %; if that is of the dry mass, head it '(% db)'")
+                raise InputError(
+                    f"its moisture is {moisture:g} %; if that is of the dry mass, add '(% db)' to its heading"
+                )
             if max(values) - min(values) > _ROUNDING:
                 self.notes.inferences.append(f"it has several moistures; {moisture:.4g} % was used.")
             self.moisture[basis] = moisture / 100
@@ -222,7 +224,10 @@ class Sample:
         return total + 100 * self.moisture.get(basis, 0)
 
     def _infer_from_sum(self, analysis: tuple[str, ...], required: bool) -> None:
-        """Give an analysis with no basis the only one on which it sums to 100 %. If `required`, raise if none does."""
+        """Set an unstated basis to the only one on which the analysis sums to 100 %.
+
+        If there is none, or more than one, and the analysis is `required`, raise `UnknownBasisError`.
+        """
         if self._basis(analysis[0]):
             return
         totals = {basis: self._total(analysis, basis) for basis in self._usable_bases()}
@@ -323,7 +328,7 @@ class Sample:
             self.notes.conventions.append("O was taken by difference.")
         elif closes_without_chlorine and QUIET_GAP < -gap <= elements["O"]:
             elements["O"] += gap
-            self.notes.conventions.append("its O is by difference without the Cl, which was taken from it.")
+            self.notes.conventions.append("its O was found by difference without the Cl, so the Cl was subtracted.")
             return elements
         if gap < -LARGEST_GAP or (gap > LARGEST_GAP and "O" in elements):
             raise InputError(self._wrong_sum_message(gap, elements))
@@ -343,7 +348,7 @@ class Sample:
         if "O" not in self.figures:
             if stated is None:
                 self.notes.inferences.append(
-                    f"its H on {basis!r} was taken to exclude the moisture's. If not, head it 'H (incl. moisture)'."
+                    f"its H on {basis!r} was taken to exclude the moisture's. If not, label it 'H (incl. moisture)'."
                 )
             return
         gap_if_excluded = abs(self._ultimate_gap())
@@ -374,7 +379,7 @@ class Sample:
         if part is None:
             return {}
         if part == "cv":
-            self.notes.conventions.append("its calorific value was read as gross. If it is net, head it 'NCV'.")
+            self.notes.conventions.append("its calorific value was read as gross. If it is net, label it 'NCV'.")
         if part == "lhv" and "H" in self.figures:
             estimate -= combustion.LATENT_HEAT * self._to_dry(self._best("H")) / 100 / _IN_WATER["H"]
         is_basis_stated = bool(self._basis(part))
@@ -404,7 +409,7 @@ class Sample:
         unit = min((unit for unit in errors if unit != "kWh/t"), key=errors.__getitem__)
         name = display_name(label.part)
         if errors[unit] > 2 * SUSPECT_HHV * estimate:
-            raise InputError(f"its {name} of {value:g} has no unit, and none fits. Head it with its unit")
+            raise InputError(f"its {name} of {value:g} has no unit, and none fits. Add the unit to its heading")
         self.notes.inferences.append(f"its {name} has no unit; {unit} fits the analysis, and was used.")
         return options[unit]
 

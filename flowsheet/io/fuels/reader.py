@@ -180,7 +180,8 @@ def _note_unread(quantity: str, hints: Mapping[str, str], notes: Notes) -> None:
     """Note that a sample lacks its "moisture" or "HHV", if a heading suggests that the file was meant to give it."""
     if quantity in hints:
         notes.inferences.append(
-            f"no {quantity} could be read under {hints[quantity]!r}. Fill it in, or head it {quantity!r} with its unit."
+            f"no {quantity} could be read under {hints[quantity]!r}. "
+            f"Fill it in, or change the heading to {quantity!r} and its unit."
         )
 
 
@@ -238,7 +239,7 @@ def _group_into_samples(grids: list[Grid], source: str) -> list[list[Record]]:
     if not samples:
         raise InputError(
             f"{source} has no fuel analysis that could be found. "
-            "Head its rows or its columns with C, H, O, N, S, ash, moisture and HHV, and put numbers beside them."
+            "Label its rows or its columns with C, H, O, N, S, ash, moisture and HHV, and put numbers beside them."
         )
     return samples
 

@@ -140,6 +140,6 @@ def _infer_unit(part: str, value: float, in_fractions: bool, notes: Notes) -> st
         return "fraction"
     if in_fractions or (part in MOISTURES and 0 < value < 1) or (part == "Cl" and value > _MAX_USUAL_CHLORINE):
         notes.inferences.append(
-            f"{display_name(part)} has no unit, and was read as {value:g} %. If not, head it with its unit."
+            f"{display_name(part)} has no unit, and was read as {value:g} %. If not, add the unit to its heading."
         )
     return "%"

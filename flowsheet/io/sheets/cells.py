@@ -12,7 +12,8 @@ _DASHES = " .-\u2013\u2014\u2212"
 _THOUSANDS_SEPARATORS = " '\u2019\u00a0\u2009\u202f"  # besides the point and the comma
 _NUMBER = re.compile(
     rf"""(?P<below>[<≤]=?)?\s*(?P<sign>[-+\u2212])?
-    (?P<digits>(?:\d{{1,3}}(?:[{_THOUSANDS_SEPARATORS}]\d{{3}})+(?:[.,]\d+)?|\d+(?:[.,]\d+)*\.?|[.,]\d+))(?P<power>[eE][-+]?\d+)?
+    (?P<digits>(?:\d{{1,3}}(?:[{_THOUSANDS_SEPARATORS}]\d{{3}})+(?:[.,]\d+)?|\d+(?:[.,]\d+)*\.?|[.,]\d+))
+    (?P<power>[eE][-+]?\d+)?
     \s*(?:(?:±|\+/?-)\s*[\d.,]+)?\s*\**\s*(?P<unit>(?:[%°]|[^\W\d]).{{0,30}})?""",
     re.VERBOSE,
 )
