@@ -7,82 +7,106 @@ import numpy as np
 
 from flowsheet.core import Figure, Inlet, Outcome, Outlet, Parameter, Stream, Unit, Violation, number, show
 from flowsheet.core.parameters import show_range, whole, within
+from flowsheet.thermo.species import Vector
 from units._shared import after_drop, check_drop, ratio
 from units.cleaning.correlations import gas_viscosity, lapple_cut_size, lapple_efficiency, shepherd_lapple_drop
 
-_DESIGN_VELOCITY = 15.2
+_DEFAULT_VELOCITY = 15.2  # m/s
+# m/s. The inlet velocities for which Lapple's model holds.
 USUAL_VELOCITY = (6.0, 27.0)
-# The inlet is D/2 high and D/4 wide.
-_INLET_AREA_SHARE = 1 / 8
+# The inlet's area over D^2: it is D/2 high and D/4 wide.
+_INLET_AREA_RATIO = 1 / 8
+# Liquid water below this fraction of the inlet's mass gives no warning.
+_NEGLIGIBLE_CONDENSATE = 1e-6
 
 
 class Cyclone(Unit):
-    """Cyclones of Lapple's proportions in parallel, sized by their inlet `velocity` or rated at a given `diameter`.
+    """Removes dust from a gas in parallel cyclones, sized for an inlet `velocity` or rated at a given `diameter`.
 
-    Each particle size is caught by Lapple's curve, and the sizes travel on with the gas, so a second cyclone catches
-    less than the first. The curve is for dust below about 10 g/m3; a heavier load collects better than predicted.
-    The default velocity is that of Maniatis (1986).
+    The cyclones have Lapple's proportions, and collect each particle size by Lapple's efficiency curve. The size
+    distribution travels on with the gas, so a second cyclone collects less than the first. The curve is for dust
+    loadings below about 10 g/m3; at heavier loadings a real cyclone does better. The default velocity is that of
+    Maniatis (1986).
 
-    Unless `count` is given, a sized cyclone is divided so that no body exceeds `max_diameter`. That count is not
-    rounded, so that results change smoothly with the size of the plant.
+    Unless `count` or `diameter` is given, the flow is divided among enough cyclones that none exceeds `max_diameter`.
+    That count is not rounded, so that results change smoothly with the size of the plant.
+
+    The solve fails if the inlet holds no gas, or gas as dense as the particles. The cyclone warns of an inlet velocity
+    outside 6-27 m/s, and of liquid water in the gas.
     """
 
     inlet = Inlet("dusty gas")
     outlet = Outlet("the gas, with the dust that escapes", follows="inlet")
-    dust = Outlet("the solids caught")
+    dust = Outlet("the solids collected")
 
     velocity: Parameter[float | None] = number(
-        "m/s", "Inlet velocity; none takes 15.2 m/s, or follows from `diameter`", None, bounds=(0.1, 100)
+        "m/s", "Inlet velocity. Default: 15.2 m/s, or calculated if `diameter` is given", None, bounds=(0.1, 100)
     )
-    diameter: Parameter[float | None] = number("m", "Diameter of each body; none sizes it", None, bounds=(0.005, 20))
+    diameter: Parameter[float | None] = number(
+        "m", "Body diameter of each cyclone. Default: sized for `velocity`", None, bounds=(0.005, 20)
+    )
     count: Parameter[int | None] = whole(
-        "Bodies in parallel; none takes enough, not rounded, or one of a given `diameter`", None
+        "Number of cyclones in parallel. Default: 1 if `diameter` is given, or else enough to keep within "
+        "`max_diameter` (not rounded)",
+        None,
     )
-    max_diameter: Parameter[float] = number("m", "Largest body, when `count` is chosen", "1 m", bounds=(0.005, 20))
-    efficiency: Parameter[float | None] = number("share", "Share of the solids caught; none predicts it", None)
+    max_diameter: Parameter[float] = number(
+        "m", "Largest body diameter; applies if neither `count` nor `diameter` is given", "1 m", bounds=(0.005, 20)
+    )
+    efficiency: Parameter[float | None] = number(
+        "share", "Fraction of the solids collected. Default: predicted by Lapple's model", None
+    )
     particle_density: Parameter[float] = number(
-        "kg/m3", "Density of a particle: about 1000 kg/m3 for char, 2600 for sand", "1000 kg/m3", bounds=(100, 2e4)
+        "kg/m3", "Density of a dust particle: about 1000 kg/m3 for char, 2600 for sand", "1000 kg/m3", bounds=(100, 2e4)
     )
-    loss: Parameter[float] = number("share", "Share of the sensible heat above 25 degC that is lost", 0.0)
+    loss: Parameter[float] = number("share", "Heat loss as a fraction of the inlet's sensible heat above 25 degC", 0.0)
 
-    cut_size = Figure("m", "Particle size of which half is caught")
-    pressure_drop = Figure("delta_Pa", "Pressure lost")
+    cut_size = Figure("m", "Particle size collected with 50 % efficiency")
+    pressure_drop = Figure("delta_Pa", "Pressure drop")
 
     def validate(self) -> None:
         self.require_one("velocity", "diameter", or_none=True)
 
     def _size(self, volume_flow: float) -> tuple[float, float, float]:
-        """Give the inlet velocity, the diameter and the count."""
+        """Return the inlet velocity in m/s, the body diameter in m and the number of cyclones, for a flow in m3/s."""
+        count: float
         if self.diameter is not None:
-            bodies = self.count or 1
-            return volume_flow / (bodies * _INLET_AREA_SHARE * self.diameter**2), self.diameter, bodies
-        velocity = self.velocity or _DESIGN_VELOCITY
-        squared_diameters = volume_flow / (velocity * _INLET_AREA_SHARE)
-        count = self.count or max(1.0, squared_diameters / self.max_diameter**2)
-        return velocity, math.sqrt(squared_diameters / count), count
+            count = self.count or 1
+            velocity = volume_flow / (count * _INLET_AREA_RATIO * self.diameter**2)
+            return velocity, self.diameter, count
+        velocity = self.velocity or _DEFAULT_VELOCITY
+        total_diameter_squared = volume_flow / (velocity * _INLET_AREA_RATIO)
+        count = self.count or max(1.0, total_diameter_squared / self.max_diameter**2)
+        return velocity, math.sqrt(total_diameter_squared / count), count
 
     def run(self, inlet: Stream) -> Outcome:
-        lost = self.loss * max(inlet.sensible_heat, 0.0) if self.loss else 0.0
+        heat_loss = self.loss * max(inlet.sensible_heat, 0.0) if self.loss else 0.0
         velocity, diameter, count = self._size(inlet.volume_flow)
-        density = inlet.density or 0.0
-        drop = shepherd_lapple_drop(velocity, density)
+        gas_density = inlet.density or 0.0
+        drop = shepherd_lapple_drop(velocity, gas_density)
         cut_size = math.inf
-        if inlet.vapour > 0 and velocity > 0 and density < self.particle_density:
-            cut_size = lapple_cut_size(diameter, velocity, gas_viscosity(inlet.T), self.particle_density - density)
-        fixed = self.efficiency
-        caught = inlet.matter.captured_dust(
-            lambda sizes: lapple_efficiency(sizes, cut_size) if fixed is None else np.full_like(sizes, fixed)
-        )
-        dust, gas = (inlet.with_heat(-lost) if lost else inlet).divide(caught, after_drop(inlet.P, drop))
+        if inlet.vapour > 0 and velocity > 0 and gas_density < self.particle_density:
+            cut_size = lapple_cut_size(diameter, velocity, gas_viscosity(inlet.T), self.particle_density - gas_density)
+
+        def grade_efficiency(sizes: Vector) -> Vector:
+            if self.efficiency is None:
+                return lapple_efficiency(sizes, cut_size)
+            return np.full_like(sizes, self.efficiency)
+
+        collected = inlet.matter.captured_dust(grade_efficiency)
+        cooled = inlet.with_heat(-heat_loss) if heat_loss else inlet
+        dust, gas = cooled.divide(collected, after_drop(inlet.P, drop))
         return Outcome(
             {"outlet": gas, "dust": dust},
-            heat_loss=lost,
+            heat_loss=heat_loss,
             figures={
                 "velocity": velocity,
                 "diameter": diameter,
                 "count": count,
                 "cut_size": cut_size if math.isfinite(cut_size) else None,
-                "efficiency": lambda: ratio(caught.mass, inlet.matter.solid_mass) if fixed is None else fixed,
+                "efficiency": lambda: (
+                    ratio(collected.mass, inlet.matter.solid_mass) if self.efficiency is None else self.efficiency
+                ),
                 "pressure_drop": drop,
             },
             notes=self._notes(inlet, velocity, drop),
@@ -98,11 +122,12 @@ class Cyclone(Unit):
         if (inlet.density or 0.0) >= self.particle_density:
             yield Violation("the gas is as dense as the particles, so none settle; check particle_density")
         if not within(velocity, USUAL_VELOCITY):
+            to_change = "diameter or count" if self.diameter else "velocity"
             yield (
                 f"its inlet velocity, {show(velocity, 'm/s')}, is outside the range of Lapple's model, "
-                f"{show_range(USUAL_VELOCITY, 'm/s')}; change {'diameter or count' if self.diameter else 'velocity'}"
+                f"{show_range(USUAL_VELOCITY, 'm/s')}; change {to_change}"
             )
-        if inlet.condensate > 1e-6 * inlet.mass_flow:
+        if inlet.condensate > _NEGLIGIBLE_CONDENSATE * inlet.mass_flow:
             yield (
                 f"its inlet, at {show(inlet.T, 'K')}, carries liquid water, which would cake the dust and is not "
                 "collected here; keep the gas above its dew point, or use a Scrubber"

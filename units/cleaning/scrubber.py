@@ -24,12 +24,15 @@ from flowsheet.thermo.species import Vector
 from units._shared import COLD_WATER, NEGLIGIBLE_SHARE, ORGANICS_LATENT_HEAT, after_drop, check_drop, ratio
 from units.cleaning.correlations import Liquid, calvert_drop, calvert_penetration, gas_viscosity, slip_correction
 
-_REMOVED = {"tar_removal": "tar", "NH3_removal": "NH3", "HCl_removal": "HCl", "H2S_removal": "H2S"}
+_SPECIES_BY_PARAMETER = {"tar_removal": "tar", "NH3_removal": "NH3", "HCl_removal": "HCl", "H2S_removal": "H2S"}
+_T_TOLERANCE = 1e-3  # K
 
 
 class _Medium(NamedTuple):
+    """A scrubbing liquid, the source that an error suggests for it, and the parameter defaults that go with it."""
+
     liquid: Liquid
-    source: str
+    suggested_source: str
     defaults: Mapping[str, float]
 
 
@@ -48,25 +51,31 @@ _MEDIA = {
 }
 
 
-def _removal(name: str) -> Parameter[float | None]:
-    water, oil = (show(medium.defaults[f"{name}_removal"], "share") for medium in _MEDIA.values())
-    return number("share", f"Share of the {name} removed; none takes {water} with water, {oil} with oil", None)
+def _removal(species: str) -> Parameter[float | None]:
+    """Return the declaration of a species' removal efficiency, whose default depends on the medium."""
+    with_water = show(_MEDIA["water"].defaults[f"{species}_removal"], "share")
+    with_oil = show(_MEDIA["oil"].defaults[f"{species}_removal"], "share")
+    meaning = f"Fraction of the {species} removed. Default: {with_water} with water, {with_oil} with oil"
+    return number("share", meaning, None)
 
 
 class Scrubber(Unit):
-    """A venturi that washes a gas with water or oil, and cools it to `T` through its circulating liquid.
+    """A venturi scrubber that washes a gas with water or oil, and cools it to `T`.
 
-    The circulating liquid stays inside: only the make-up is drawn, and it leaves in the effluent with all that was
-    caught. Water condenses to saturation, and make-up water evaporates into a drier gas. No heat is ever added, so
-    a gas that cannot reach `T` leaves cooler.
+    The circulating liquid stays inside the unit. Only the make-up is drawn, and it leaves in the effluent with
+    everything that was removed. Water condenses from a wet gas until it is just saturated, and make-up water
+    evaporates into a drier gas. No heat is ever added, so a gas that cannot reach `T` leaves cooler, with a warning.
 
-    Dust capture and pressure drop follow Calvert et al. (1972). That model levels off for coarse dust, at about 97 %
-    with the defaults for water, so it understates the capture of coarse dust.
+    Dust collection and pressure drop follow Calvert et al. (1972). That model levels off for coarse dust, at about
+    97 % with the defaults for water, so it understates the collection of coarse dust.
 
-    The removals of tar, NH3, HCl and H2S are assumed, not predicted. Tar gives up a latent heat of 0.55 MJ/kg;
-    heats of solution are left out. The oil make-up is the 15 L/h of biodiesel per 8 MWth in Rutherford (2006), spread
-    over the 4300 Nm3/h that an air-blown gasifier of that size makes (assuming 75 % efficiency and 5 MJ/Nm3).
-    The water make-up and the pump's figures are assumed, and the pump's power ends as heat loss.
+    The removal efficiencies for tar, NH3, HCl and H2S are assumed, not predicted. Tar gives up a latent heat of
+    0.55 MJ/kg; heats of solution are neglected. The oil make-up is the 15 L/h of biodiesel per 8 MWth in Rutherford
+    (2006), spread over the 4300 Nm3/h that an air-blown gasifier of that size makes (assuming 75 % efficiency and
+    5 MJ/Nm3). The water make-up and the pump's parameters are assumed, and the pump's power ends as heat loss.
+
+    The solve fails if the inlet holds no gas, if the make-up is not the liquid that `medium` names, or if all the
+    water evaporates.
     """
 
     inlet = Inlet("raw gas")
@@ -75,14 +84,17 @@ class Scrubber(Unit):
     effluent = Outlet("spent liquid, with the condensate, dust, tar and dissolved gases")
     heat = Outlet("the heat rejected, at the outlet temperature", Heat)
 
-    medium: Parameter[str] = choice(_MEDIA, "The washing liquid", "water")
+    medium: Parameter[str] = choice(_MEDIA, "Scrubbing liquid", "water")
     T: Parameter[float] = number("K", "Outlet temperature", "40 degC", bounds=(274.15, 473.15))
     velocity: Parameter[float] = number("m/s", "Gas velocity in the throat", "80 m/s", bounds=(5, 250), usual=(45, 150))
     liquid_ratio: Parameter[float] = number(
         "", "Volume of liquid circulated per volume of cooled gas", "1 L/m3", bounds=(1e-5, 0.02), usual=(4e-4, 3e-3)
     )
     make_up: Parameter[float | None] = number(
-        "kg/Nm3", "Fresh liquid per dry gas; none takes 200 g/Nm3 of water, or 3 g/Nm3 of oil", None, bounds=(0, 100)
+        "kg/Nm3",
+        "Fresh liquid per normal volume of dry gas. Default: 200 g/Nm3 of water, or 3 g/Nm3 of oil",
+        None,
+        bounds=(0, 100),
     )
     tar_removal: Parameter[float | None] = _removal("tar")
     NH3_removal: Parameter[float | None] = _removal("NH3")
@@ -90,46 +102,50 @@ class Scrubber(Unit):
     H2S_removal: Parameter[float | None] = _removal("H2S")
     particle_density: Parameter[float] = number("kg/m3", "Density of a dust particle", "1000 kg/m3", bounds=(100, 2e4))
     wettability: Parameter[float] = number(
-        "", "Calvert's f: 0.2 for dust that repels the liquid, to 0.7", 0.5, bounds=(0.05, 1), usual=(0.2, 0.7)
+        "",
+        "Wettability of the dust (Calvert's factor f): from 0.2 for dust that repels the liquid, up to 0.7",
+        0.5,
+        bounds=(0.05, 1),
+        usual=(0.2, 0.7),
     )
-    pump_pressure_rise: Parameter[float] = number("delta_Pa", "Pressure added by the circulation pump", "200 kPa")
-    pump_efficiency: Parameter[float] = number("share", "Efficiency of that pump and its motor", 0.6, bounds=(0.05, 1))
+    pump_pressure_rise: Parameter[float] = number("delta_Pa", "Pressure rise across the circulation pump", "200 kPa")
+    pump_efficiency: Parameter[float] = number(
+        "share", "Overall efficiency of the circulation pump and its motor", 0.6, bounds=(0.05, 1)
+    )
 
-    dust_removal = Figure("share", "Share of the solids caught")
-    pressure_drop = Figure("delta_Pa", "Pressure lost")
-    condensate = Figure("kg/s", "Water taken out of the gas; negative if make-up evaporates")
+    dust_removal = Figure("share", "Fraction of the solids collected")
+    pressure_drop = Figure("delta_Pa", "Pressure drop of the gas")
+    condensate = Figure("kg/s", "Water condensed from the gas; negative if make-up evaporates")
     duty = Figure("W", "Heat rejected")
 
     def run(self, inlet: Stream, liquid: Stream) -> Outcome:
         medium = _MEDIA[self.medium]
-        settings = {
-            name: default if (given := getattr(self, name)) is None else given
-            for name, default in medium.defaults.items()
-        }
-        demand = settings["make_up"] * inlet.dry_normal_flow
-        make_up = liquid.with_amount(demand)
+        settings = self._settings(medium)
+        make_up_flow = settings["make_up"] * inlet.dry_normal_flow
+        make_up = liquid.with_amount(make_up_flow)
         drop = calvert_drop(self.velocity, self.liquid_ratio, medium.liquid)
         P = after_drop(inlet.P, drop)
 
-        absorbed = inlet.matter.share({removed: settings[name] for name, removed in _REMOVED.items()})
+        absorbed = inlet.matter.share({species: settings[name] for name, species in _SPECIES_BY_PARAMETER.items()})
         dissolved = absorbed.as_lump("organics", -ORGANICS_LATENT_HEAT * absorbed.lump_mass)
         contents = inlet.matter - absorbed + dissolved + make_up.matter
-        arriving = inlet.energy_flow + make_up.energy_flow
+        energy_in = inlet.energy_flow + make_up.energy_flow
         washed = Stream.at(contents, self.T, P)
-        duty = max(arriving - washed.energy_flow, 0.0)
-        if not duty:
-            washed = Stream(contents, arriving, P)
+        duty = max(energy_in - washed.energy_flow, 0.0)
+        if duty == 0:
+            # There is too little heat to reach T, so the wash is adiabatic.
+            washed = Stream(contents, energy_in, P)
 
-        dust = self._caught(washed)
+        dust = self._collected_dust(washed)
         drained = dust + contents.only("liquids") + Matter.water(washed.condensate)
         effluent, gas = washed.divide(drained)
         circulation = self.liquid_ratio * washed.volume_flow
-        power = circulation * self.pump_pressure_rise / self.pump_efficiency
+        pump_power = circulation * self.pump_pressure_rise / self.pump_efficiency
         return Outcome(
             {"outlet": gas, "effluent": effluent, "heat": Heat(duty, washed.T)},
-            electric_power=-power,
-            heat_loss=power,
-            demands={"liquid": demand},
+            electric_power=-pump_power,
+            heat_loss=pump_power,
+            demands={"liquid": make_up_flow},
             figures={
                 **settings,
                 "T": washed.T,
@@ -145,20 +161,29 @@ class Scrubber(Unit):
         gas = inlets["inlet"].with_pressure(outcome.stream("outlet").P)
         yield Exchange(hot=Side.quenched(gas, self.T, outcome.outlets["heat"].energy_flow))
 
-    def _caught(self, washed: Stream) -> Matter:
-        """Give the dust caught in the throat, where the gas is taken to be already quenched."""
-        density = washed.density
-        if not density or density < 0:
-            return washed.matter.only("solids")
-        viscosity, liquid = gas_viscosity(washed.T), _MEDIA[self.medium].liquid
+    def _settings(self, medium: _Medium) -> dict[str, float]:
+        """Return the make-up and the removal efficiencies, with the medium's default for each that is not given."""
+        settings = {}
+        for name, default in medium.defaults.items():
+            value = getattr(self, name)
+            settings[name] = default if value is None else value
+        return settings
 
-        def efficiency(sizes: Vector) -> Vector:
+    def _collected_dust(self, washed: Stream) -> Matter:
+        """Return the dust collected in the throat, where the gas is taken to be already quenched."""
+        density = washed.density
+        if density is None or density <= 0:
+            return washed.matter.only("solids")
+        viscosity = gas_viscosity(washed.T)
+        liquid = _MEDIA[self.medium].liquid
+
+        def grade_efficiency(sizes: Vector) -> Vector:
             inertia = slip_correction(sizes, viscosity, density, washed.P) * self.particle_density * sizes**2
             return 1 - calvert_penetration(
                 inertia, self.velocity, self.liquid_ratio, liquid, viscosity, self.wettability
             )
 
-        return washed.matter.captured_dust(efficiency)
+        return washed.matter.captured_dust(grade_efficiency)
 
     def _notes(self, inlet: Stream, make_up: Stream, washed: Stream, drop: float) -> Iterator[str]:
         if inlet.mass_flow <= 0:
@@ -167,15 +192,15 @@ class Scrubber(Unit):
             yield Violation("its inlet holds no gas; connect the gas to 'inlet', and the make-up to 'liquid'")
             return
         yield from check_drop(inlet, drop)
-        suitable = make_up.condensate if self.medium == "water" else make_up.matter.only("oil").mass
-        if suitable < (1 - NEGLIGIBLE_SHARE) * make_up.mass_flow:
+        medium_flow = make_up.condensate if self.medium == "water" else make_up.matter.only("oil").mass
+        if medium_flow < (1 - NEGLIGIBLE_SHARE) * make_up.mass_flow:
             yield Violation(
                 f"medium = {self.medium!r}, but the stream at 'liquid' is not liquid {self.medium}; "
-                f"connect {_MEDIA[self.medium].source}, or change medium"
+                f"connect {_MEDIA[self.medium].suggested_source}, or change medium"
             )
         elif self.medium == "water" and washed.condensate <= 0:
             yield Violation(f"all its water evaporates at {show(washed.T, 'K')}; raise make_up, or lower T")
-        if washed.T < self.T - 1e-3:
+        if washed.T < self.T - _T_TOLERANCE:
             yield (
                 f"the gas brings too little heat to leave at T = {show(self.T, 'K')}, and leaves at "
                 f"{show(washed.T, 'K')}; lower T, or cool the gas less upstream"
