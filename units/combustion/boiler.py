@@ -11,10 +11,14 @@ from units.steam.generator import SteamGenerator
 
 
 class FluidBedBoiler(Composite):
-    """A cooled `furnace`, the `tubes` (superheater, evaporator and economiser) and an `air_heater`.
+    """A fluid-bed boiler that burns solid fuel to raise steam.
 
-    It draws its air, and the feedwater that it can raise to steam. Air ratio, burn-out and stack temperature default to
-    those of Bridgwater, Toft and Brammer (2002). The air must arrive about 15 kPa above the stack's pressure.
+    Its parts are a cooled `furnace` (a Combustor held at `bed_T`), the `tubes` (a SteamGenerator, with superheater,
+    evaporator and economiser) and an `air_heater` (a HeatExchanger). Any warning or error comes from one of these.
+
+    It draws its combustion air, and as much feedwater as it can raise to steam. The air must arrive about 15 kPa above
+    the stack's pressure. The default air ratio, burn-out and flue gas temperature are those of Bridgwater, Toft and
+    Brammer (2002).
     """
 
     fuel = Inlet("solid fuel")
@@ -25,18 +29,18 @@ class FluidBedBoiler(Composite):
     hot_gas = Outlet("gas that bypasses the economiser and the air heater")
     ash = Outlet("bottom ash")
 
-    T: Parameter[float | None] = number("K", "Steam temperature; none gives saturated steam", None)
-    air_ratio: Parameter[float] = number("", "Oxygen fed over that needed", 1.466, bounds=(1, 5))
-    burn_out: Parameter[float] = number("share", "Share of the carbon that burns", 0.99, bounds=(0.5, 1))
-    loss: Parameter[float] = number("share", "Casing loss, as a share of the fuel's LHV", 0.02, bounds=(0, 0.5))
+    T: Parameter[float | None] = number("K", "Steam temperature. Default: saturated steam", None)
+    air_ratio: Parameter[float] = number("", "Air supplied over stoichiometric air", 1.466, bounds=(1, 5))
+    burn_out: Parameter[float] = number("share", "Fraction of the fuel's carbon that burns", 0.99, bounds=(0.5, 1))
+    loss: Parameter[float] = number("share", "Casing heat loss as a fraction of the fuel's LHV", 0.02, bounds=(0, 0.5))
     bed_T: Parameter[float] = number("K", "Bed temperature", "850 degC", usual=(1023.15, 1223.15))
-    air_heater_T: Parameter[float] = number("K", "Flue gas that enters the air heater", "260 degC")
-    flue_T: Parameter[float] = number("K", "Flue gas that leaves", "175 degC")
-    bypass: Parameter[float] = number("share", "Share of the gas that leaves as `hot_gas`", 0.0, bounds=(0, 0.95))
+    air_heater_T: Parameter[float] = number("K", "Temperature of the flue gas entering the air heater", "260 degC")
+    flue_T: Parameter[float] = number("K", "Temperature of the flue gas leaving the air heater", "175 degC")
+    bypass: Parameter[float] = number("share", "Fraction of the gas that leaves at `hot_gas`", 0.0, bounds=(0, 0.95))
 
-    duty = Figure("W", "Heat taken up by the water")
-    fuel_input = Figure("W", "LHV of the fuel as fed")
-    efficiency = Figure("share", "Duty over the LHV of the fuel as fed")
+    duty = Figure("W", "Heat absorbed by the water and steam")
+    fuel_input = Figure("W", "Fuel input, on the LHV of the fuel as fed")
+    efficiency = Figure("share", "Heat absorbed by the water and steam, over the LHV of the fuel as fed")
 
     def assemble(self, parts: Assembly) -> None:
         parts.add(
@@ -45,7 +49,7 @@ class FluidBedBoiler(Composite):
                 air_ratio=self.air_ratio, T=self.bed_T, burn_out=self.burn_out, loss=self.loss, pressure_drop="9 kPa"
             ),
         )
-        # Water leaves the economiser well short of boiling, so that the bed's heat always has a use.
+        # Water leaves the economiser well short of boiling, so that the evaporator can absorb all the bed's heat.
         parts.add(
             "tubes",
             SteamGenerator(
@@ -67,5 +71,6 @@ class FluidBedBoiler(Composite):
         parts.expose("ash", "furnace.ash")
 
     def summarise(self, read: Callable[[str], Any]) -> Mapping[str, float | None]:
-        duty, fuel = read("tubes.duty"), read("fuel.lhv_flow")
-        return {"duty": duty, "fuel_input": fuel, "efficiency": ratio(duty, fuel)}
+        duty = read("tubes.duty")
+        fuel_input = read("fuel.lhv_flow")
+        return {"duty": duty, "fuel_input": fuel_input, "efficiency": ratio(duty, fuel_input)}
