@@ -9,43 +9,51 @@ from flowsheet.thermo.species import T_MAX, T_MIN
 from units._shared import NEGLIGIBLE_SHARE
 
 EFFICIENCY_BOUNDS = (0.05, 1.0)
-_SAFE_T = (T_MIN + 50, 1000.0)
+# K. An isentropic outlet temperature in this range is certainly within the property data.
+_MIN_SAFE_T = T_MIN + 50
+_MAX_SAFE_T = 1000.0
+# (gamma - 1) / gamma for a monatomic gas. No gas changes its temperature faster with pressure.
+_MONATOMIC_EXPONENT = 0.4
 
 
 def isentropic_efficiency(default: float) -> Parameter[float]:
-    """Declare an isentropic efficiency."""
+    """Return the declaration of an isentropic efficiency."""
     return number("share", "Isentropic efficiency", default, bounds=EFFICIENCY_BOUNDS)
 
 
 def motor_efficiency() -> Parameter[float]:
-    """Declare the efficiency of an electric drive."""
-    return number("share", "Shaft power over electric power", 0.95, bounds=EFFICIENCY_BOUNDS)
+    """Return the declaration of an electric motor's efficiency."""
+    return number("share", "Motor efficiency: shaft power over electric power", 0.95, bounds=EFFICIENCY_BOUNDS)
 
 
-def _reversible_rise(inlet: Stream, P: float) -> float:
-    """Give the enthalpy gained at constant entropy, in W, stopping where the property data end."""
+def _isentropic_enthalpy_rise(inlet: Stream, P: float) -> float:
+    """Return the enthalpy in W gained on reaching `P` at constant entropy, stopping where the property data end."""
     entropy = inlet.entropy_flow
     try:
         state = flash.state_with_entropy(inlet.matter, entropy, P)
     except StateError:
-        # A trial point must have an answer; `check_path` objects if it is still so at the solution.
-        hottest = water.highest_temperature(P) if flash.is_pure_water(inlet.matter) else T_MAX
-        state = flash.state_at(inlet.matter, hottest if P > inlet.P else T_MIN, P)
+        # The solver needs an answer at every iteration. `check_path` reports it if the solution is out of range too.
+        max_T = water.highest_temperature(P) if flash.is_pure_water(inlet.matter) else T_MAX
+        state = flash.state_at(inlet.matter, max_T if P > inlet.P else T_MIN, P)
     return flash.enthalpy(inlet.matter, state, P) - inlet.energy_flow
 
 
 def compression_work(inlet: Stream, P: float) -> float:
-    """Give the work of a reversible compression, in W; none unless the pressure rises."""
-    return max(_reversible_rise(inlet, P), 0.0) if P > inlet.P and inlet.mass_flow > 0 else 0.0
+    """Return the work in W of an isentropic compression to `P`; zero unless the pressure rises."""
+    if P > inlet.P and inlet.mass_flow > 0:
+        return max(_isentropic_enthalpy_rise(inlet, P), 0.0)
+    return 0.0
 
 
 def expansion_work(inlet: Stream, P: float) -> float:
-    """Give the work of a reversible expansion, in W; none unless the pressure falls."""
-    return max(-_reversible_rise(inlet, P), 0.0) if P < inlet.P and inlet.mass_flow > 0 else 0.0
+    """Return the work in W of an isentropic expansion to `P`; zero unless the pressure falls."""
+    if P < inlet.P and inlet.mass_flow > 0:
+        return max(-_isentropic_enthalpy_rise(inlet, P), 0.0)
+    return 0.0
 
 
 def check_path(inlet: Stream, P: float) -> Iterator[str]:
-    """Object to a machine that is given no gas, or that would take it beyond the property data."""
+    """Yield a violation if the inlet holds no gas, or if its isentropic path to `P` leaves the property data."""
     if inlet.mass_flow <= 0:
         return
     if inlet.vapour <= 0:
@@ -54,9 +62,12 @@ def check_path(inlet: Stream, P: float) -> Iterator[str]:
             "a liquid needs a Pump or a Valve, and a solid a Feeder"
         )
         return
-    # No gas changes its temperature faster than a monatomic one, and steam that expands stays within IF97.
-    if _SAFE_T[0] < inlet.T * (P / inlet.P) ** 0.4 < _SAFE_T[1] or (P <= inlet.P and inlet.quality is not None):
+    # Two quick tests usually save the isentropic flash below.
+    extreme_outlet_T = inlet.T * (P / inlet.P) ** _MONATOMIC_EXPONENT
+    if _MIN_SAFE_T < extreme_outlet_T < _MAX_SAFE_T:
         return
+    if P <= inlet.P and inlet.quality is not None:
+        return  # Steam that expands stays within IAPWS-IF97.
     try:
         inlet.isentropic(P)
     except StateError as error:
@@ -66,7 +77,7 @@ def check_path(inlet: Stream, P: float) -> Iterator[str]:
 
 
 def check_rise(inlet: Stream, P: float) -> Iterator[str]:
-    """Object to an outlet pressure below the inlet's."""
+    """Yield a violation if the outlet pressure `P` is below the inlet's."""
     if inlet.mass_flow > 0 and P < (1 - NEGLIGIBLE_SHARE) * inlet.P:
         yield Violation(
             f"P = {show(P, 'Pa')} is below the {show(inlet.P, 'Pa')} that arrives, and it can only raise the "
@@ -75,7 +86,7 @@ def check_rise(inlet: Stream, P: float) -> Iterator[str]:
 
 
 def check_fall(inlet: Stream, P: float, name: str = "P") -> Iterator[str]:
-    """Object to an outlet pressure above the inlet's."""
+    """Yield a violation if the outlet pressure `P`, set by the parameter `name`, is above the inlet's."""
     if inlet.mass_flow > 0 and P > (1 + NEGLIGIBLE_SHARE) * inlet.P:
         yield Violation(
             f"{name} = {show(P, 'Pa')} is above the {show(inlet.P, 'Pa')} that arrives, and it can only lower the "

@@ -25,44 +25,50 @@ from units.machines._stage import check_path, check_rise, compression_work, isen
 
 
 class _Stage(NamedTuple):
-    """The gas before a stage, after it and after its intercooler, and the work taken."""
+    """The gas entering a stage, leaving it and leaving its intercooler, and the stage's work in W."""
 
     inlet: Stream
-    delivered: Stream
+    discharge: Stream
     cooled: Stream
     work: float
 
 
 class Compressor(Unit):
-    """Compresses a gas in adiabatic stages of equal pressure ratio, cooling it between them but not after the last.
+    """Compresses a gas in one or more adiabatic stages of equal pressure ratio.
 
-    It draws its work from `shaft` if that is connected, and otherwise has an electric motor.
+    Give either `P` or `pressure_ratio`. The gas is cooled between stages, but not after the last. The compressor draws
+    its work from `shaft` if that is connected, and otherwise has an electric motor.
+
+    The solve fails if the inlet holds no gas or is above `P`, or if the gas would leave the range of the property data.
+    The compressor warns if liquid water enters a stage.
     """
 
-    inlet = Inlet("gas")
+    inlet = Inlet("the gas to compress")
     shaft = Inlet("work from the `drive` of a Shaft, in place of a motor", Work, optional=True, drawn=True)
     outlet = Outlet("the compressed gas", follows="inlet")
     heat = Outlet("heat from the intercoolers", Heat)
 
     P: Parameter[float | None] = number("Pa", "Outlet pressure", None)
-    pressure_ratio: Parameter[float | None] = number("", "Outlet over inlet pressure", None, bounds=(1, math.inf))
+    pressure_ratio: Parameter[float | None] = number(
+        "", "Outlet pressure over inlet pressure", None, bounds=(1, math.inf)
+    )
     efficiency: Parameter[float] = isentropic_efficiency(0.8)
-    stages: Parameter[int] = whole("Stages, to each of which the efficiency applies", 1)
+    stages: Parameter[int] = whole("Number of stages; `efficiency` applies to each", 1)
     intercooling_T: Parameter[float] = number(
-        "K", "Temperature to which hotter gas is cooled between stages", "40 degC"
+        "K", "Temperature to which the gas is cooled between stages, if it is hotter", "40 degC"
     )
     motor_efficiency: Parameter[float] = motor_efficiency()
 
-    power = Figure("W", "Shaft power taken")
+    power = Figure("W", "Shaft power consumed")
 
     def validate(self) -> None:
         self.require_one("P", "pressure_ratio")
 
     def run(self, inlet: Stream, shaft: Work | None) -> Outcome:
-        P = self.P or inlet.P * (self.pressure_ratio or 1.0)
+        P = inlet.P * (self.pressure_ratio or 1.0) if self.P is None else self.P
         stages = list(self._compress(inlet, P))
         work = sum(stage.work for stage in stages)
-        cooling = sum(stage.delivered.energy_flow - stage.cooled.energy_flow for stage in stages)
+        cooling = sum(stage.discharge.energy_flow - stage.cooled.energy_flow for stage in stages)
         electricity = work / self.motor_efficiency if shaft is None else 0.0
         return Outcome(
             {"outlet": stages[-1].cooled, "heat": Heat(cooling, self.intercooling_T)},
@@ -74,29 +80,33 @@ class Compressor(Unit):
         )
 
     def exchanges(self, inlets: Mapping[str, Any], outcome: Outcome) -> Iterator[Exchange]:
-        for count, stage in enumerate(self._compress(inlets["inlet"], outcome.stream("outlet").P), 1):
-            yield Exchange(hot=Side.path(stage.delivered, stage.cooled), name=f"intercooler {count}")
+        stages = self._compress(inlets["inlet"], outcome.stream("outlet").P)
+        for position, stage in enumerate(stages, start=1):
+            yield Exchange(hot=Side.path(stage.discharge, stage.cooled), name=f"intercooler {position}")
 
     def _compress(self, inlet: Stream, P: float) -> Iterator[_Stage]:
+        """Yield each stage of the compression to `P`, in order."""
         gas = inlet
-        for remaining in reversed(range(self.stages)):
-            delivery = P * (inlet.P / P) ** (remaining / self.stages)
-            work = compression_work(gas, delivery) / self.efficiency
-            delivered = cooled = gas.with_heat(work, delivery)
-            if remaining:
-                cooled = min(
-                    delivered, delivered.with_temperature(self.intercooling_T), key=lambda one: one.energy_flow
-                )
-            yield _Stage(gas, delivered, cooled, work)
+        for stages_left in reversed(range(self.stages)):
+            discharge_P = P * (inlet.P / P) ** (stages_left / self.stages)
+            work = compression_work(gas, discharge_P) / self.efficiency
+            discharge = gas.with_heat(work, discharge_P)
+            cooled = self._intercool(discharge) if stages_left > 0 else discharge
+            yield _Stage(gas, discharge, cooled, work)
             gas = cooled
+
+    def _intercool(self, gas: Stream) -> Stream:
+        """Return the gas at `intercooling_T`, or unchanged if it is already colder."""
+        cooled = gas.with_temperature(self.intercooling_T)
+        return cooled if cooled.energy_flow < gas.energy_flow else gas
 
     def _notes(self, inlet: Stream, P: float, stages: list[_Stage]) -> Iterator[str]:
         yield from check_rise(inlet, P)
         for stage in stages:
-            yield from check_path(stage.inlet, stage.delivered.P)
-        liquid = max(stage.inlet.condensate for stage in stages)
-        if liquid > NEGLIGIBLE_SHARE * inlet.mass_flow:
+            yield from check_path(stage.inlet, stage.discharge.P)
+        condensate = max(stage.inlet.condensate for stage in stages)
+        if condensate > NEGLIGIBLE_SHARE * inlet.mass_flow:
             yield (
-                f"{show(liquid, 'kg/s')} of liquid water enters a stage, and is compressed with the gas where a real "
-                "machine would drain it; dry the gas first, or keep it above its dew point"
+                f"{show(condensate, 'kg/s')} of liquid water enters a stage, and is compressed with the gas where a "
+                "real machine would drain it; dry the gas first, or keep it above its dew point"
             )

@@ -1,4 +1,4 @@
-"""Letting pressure down, through a turbine or a valve."""
+"""The expander and the valve, which lower a stream's pressure."""
 
 import math
 from collections.abc import Iterator
@@ -11,23 +11,29 @@ from units.machines._stage import check_fall, check_path, expansion_work, isentr
 
 
 class Expander(Unit):
-    """An adiabatic, uncooled turbine for any gas."""
+    """Expands any gas through an adiabatic, uncooled turbine, to give shaft work.
+
+    Give either `P` or `pressure_ratio`. The solve fails if the inlet holds no gas or is below `P`, or if the gas would
+    leave the range of the property data.
+    """
 
     inlet = Inlet("gas under pressure")
     outlet = Outlet("the expanded gas", follows="inlet")
-    shaft = Outlet("the work done", Work)
+    shaft = Outlet("the shaft work produced", Work)
 
     P: Parameter[float | None] = number("Pa", "Outlet pressure", None)
-    pressure_ratio: Parameter[float | None] = number("", "Inlet over outlet pressure", None, bounds=(1, math.inf))
+    pressure_ratio: Parameter[float | None] = number(
+        "", "Inlet pressure over outlet pressure", None, bounds=(1, math.inf)
+    )
     efficiency: Parameter[float] = isentropic_efficiency(0.85)
 
-    power = Figure("W", "Shaft power given")
+    power = Figure("W", "Shaft power produced")
 
     def validate(self) -> None:
         self.require_one("P", "pressure_ratio")
 
     def run(self, inlet: Stream) -> Outcome:
-        P = self.P or max(inlet.P / (self.pressure_ratio or 1.0), LOWEST_PRESSURE)
+        P = max(inlet.P / (self.pressure_ratio or 1.0), LOWEST_PRESSURE) if self.P is None else self.P
         work = self.efficiency * expansion_work(inlet, P)
         return Outcome(
             {"outlet": inlet.with_heat(-work, P), "shaft": Work(work)},
@@ -46,20 +52,24 @@ class Expander(Unit):
 
 
 class Valve(Unit):
-    """Throttles any stream to a lower pressure, at constant enthalpy."""
+    """Throttles any stream to a lower pressure, at constant enthalpy.
+
+    Give either `P` or `pressure_drop`. The solve fails if the inlet is below `P`, or has too little pressure for the
+    drop.
+    """
 
     inlet = Inlet("the stream to throttle")
     outlet = Outlet("the stream at its lower pressure", follows="inlet")
 
     P: Parameter[float | None] = number("Pa", "Outlet pressure", None)
-    pressure_drop: Parameter[float | None] = number("delta_Pa", "Pressure lost", None)
+    pressure_drop: Parameter[float | None] = number("delta_Pa", "Pressure drop", None)
 
     def validate(self) -> None:
         self.require_one("P", "pressure_drop")
 
     def run(self, inlet: Stream) -> Outcome:
         drop = self.pressure_drop or 0.0
-        P = self.P or after_drop(inlet.P, drop)
+        P = after_drop(inlet.P, drop) if self.P is None else self.P
         return Outcome(
             {"outlet": inlet.with_pressure(P)},
             figures={"P": P, "pressure_drop": inlet.P - P},

@@ -5,16 +5,20 @@ from units.machines._stage import check_path, compression_work, isentropic_effic
 
 
 class Fan(Unit):
-    """An electric fan or blower, as one adiabatic stage."""
+    """An electric fan or blower that raises the pressure of a gas.
 
-    inlet = Inlet("gas")
+    It is modelled as one adiabatic stage, and the motor's losses end as heat loss. The solve fails if the inlet holds
+    no gas, or if the gas would leave the range of the property data.
+    """
+
+    inlet = Inlet("the gas to move")
     outlet = Outlet("the gas at its higher pressure", follows="inlet")
 
-    pressure_rise: Parameter[float] = number("delta_Pa", "Pressure added", "5 kPa", usual=(0, 1e5))
+    pressure_rise: Parameter[float] = number("delta_Pa", "Pressure rise", "5 kPa", usual=(0, 1e5))
     efficiency: Parameter[float] = isentropic_efficiency(0.7)
     motor_efficiency: Parameter[float] = motor_efficiency()
 
-    power = Figure("W", "Shaft power taken")
+    power = Figure("W", "Shaft power consumed")
 
     def run(self, inlet: Stream) -> Outcome:
         P = inlet.P + self.pressure_rise

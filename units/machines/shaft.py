@@ -1,4 +1,4 @@
-"""Sharing out shaft work, and turning it into electricity."""
+"""The shaft, which distributes work, and the generator, which turns it into electricity."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,25 +8,33 @@ from units.machines._stage import EFFICIENCY_BOUNDS
 
 
 class Shaft(Unit):
-    """Gathers the work of turbines, drives a compressor with what that draws, and passes on the rest."""
+    """Collects the work of turbines, supplies what a compressor draws, and passes on the rest.
+
+    Mechanical losses are a fixed fraction of the turbines' work. The solve fails if the turbines cannot drive the
+    compressor.
+    """
 
     inlet = Inlet("work from turbines", Work, many=True)
     outlet = Outlet("the work left over", Work, follows="inlet")
     drive = Outlet("the work that a compressor draws", Work, supplies=True)
 
     efficiency: Parameter[float] = number(
-        "share", "Share of the turbines' work not lost in bearings and gears", 1.0, bounds=EFFICIENCY_BOUNDS
+        "share",
+        "Mechanical efficiency: the fraction of the turbines' work not lost in bearings and gears",
+        1.0,
+        bounds=EFFICIENCY_BOUNDS,
     )
 
-    power = Figure("W", "Work left over")
+    power = Figure("W", "Net shaft power, after losses and the compressor's load")
 
     def run(self, inlet: tuple[Work, ...], requests: Mapping[str, float]) -> Outcome:
-        given, load = sum(work.power for work in inlet), requests["drive"]
-        available = self.efficiency * given
-        # A deficit passes on as negative work, so that a specification of power keeps its slope at a trial point.
+        turbine_power = sum(work.power for work in inlet)
+        load = requests["drive"]
+        available = self.efficiency * turbine_power
+        # A deficit passes on as negative work, so that a specification of power keeps its slope as the solver iterates.
         return Outcome(
             {"outlet": Work(available - load), "drive": Work(load)},
-            heat_loss=given - available,
+            heat_loss=turbine_power - available,
             figures={"power": available - load},
             notes=self._notes(available, load),
         )
@@ -40,7 +48,7 @@ class Shaft(Unit):
 
 
 class Generator(Unit):
-    """Turns shaft work into electricity."""
+    """Turns shaft work into electricity at a fixed efficiency. The rest of the work ends as heat loss."""
 
     inlet = Inlet("work from turbines or shafts", Work, many=True)
 
@@ -49,6 +57,6 @@ class Generator(Unit):
     power = Figure("W", "Electric power at the terminals")
 
     def run(self, inlet: tuple[Work, ...]) -> Outcome:
-        work = sum(one.power for one in inlet)
-        power = self.efficiency * work
-        return Outcome({}, electric_power=power, heat_loss=work - power, figures={"power": power})
+        shaft_power = sum(work.power for work in inlet)
+        power = self.efficiency * shaft_power
+        return Outcome({}, electric_power=power, heat_loss=shaft_power - power, figures={"power": power})
