@@ -1,1 +1,1 @@
-"""Heaters, coolers and exchangers."""
+"""Heaters, coolers, heat exchangers and consumers of heat."""

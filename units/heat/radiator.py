@@ -1,24 +1,33 @@
-"""Rejecting heat to the air."""
+"""The radiator, which rejects heat to the air."""
+
+from collections.abc import Iterator
 
 from flowsheet.core import Heat, Inlet, Outcome, Parameter, Unit, Violation, number, show
 
 
 class Radiator(Unit):
-    """Rejects heat to the air, with electricity for its fans and pumps."""
+    """Rejects heat to the ambient air.
+
+    Its fans and pumps use electricity in proportion to the heat rejected. The solve fails if any heat arrives below
+    `ambient_T`.
+    """
 
     inlet = Inlet("heat that has no other use", Heat, many=True)
 
-    ambient_T: Parameter[float] = number("K", "Temperature of the air", "25 degC")
-    cooling_power: Parameter[float] = number("share", "Electricity per heat rejected (assumed)", 0.03)
+    ambient_T: Parameter[float] = number("K", "Ambient air temperature", "25 degC")
+    cooling_power: Parameter[float] = number(
+        "share", "Electric power of the fans and pumps as a fraction of the heat rejected (assumed)", 0.03
+    )
 
     def run(self, inlet: tuple[Heat, ...]) -> Outcome:
         duty = sum(heat.power for heat in inlet)
-        notes = [
-            Violation(
-                f"heat at {show(heat.T, 'K')} cannot pass to air at {show(self.ambient_T, 'K')}; cool less deeply"
-            )
-            for heat in inlet
-            if heat.power > 0 and self.ambient_T > heat.T
-        ]
         power = self.cooling_power * duty
-        return Outcome({}, electric_power=-power, heat_loss=duty + power, notes=notes)
+        return Outcome({}, electric_power=-power, heat_loss=duty + power, notes=self._notes(inlet))
+
+    def _notes(self, inlets: tuple[Heat, ...]) -> Iterator[str]:
+        for heat in inlets:
+            if heat.power > 0 and self.ambient_T > heat.T:
+                yield Violation(
+                    f"heat at {show(heat.T, 'K')} cannot pass to air at {show(self.ambient_T, 'K')}; "
+                    "raise the outlet temperature of the unit that rejects this heat, or lower ambient_T"
+                )

@@ -10,67 +10,81 @@ from units._shared import NEGLIGIBLE_SHARE
 from units.machines._stage import EFFICIENCY_BOUNDS
 from units.machines.pump import water_pumping_work
 
-_HIGHEST_PRESSURE = 200e5
-_ANY_STEAM = Stream.saturated(1.0, 2e5, 1.0)
-# Less heat than this, in J/kg, counts as this much, so that the demand stays finite when water comes in place of steam.
-_LEAST_HEAT = 1e3
+_MAX_PRESSURE = 200e5  # Pa
+_STAND_IN_STEAM = Stream.saturated(1.0, 2e5, 1.0)
+# J/kg. This floor on the heat that the steam gives keeps the demand finite if water arrives in place of steam.
+_MIN_HEAT_RELEASE = 1e3
+# A pressure of up to this multiple of `P` gives no warning.
+_MAX_PRESSURE_RATIO = 1.001
 
 
 class Deaerator(Unit):
-    """An open feedwater heater: it draws the steam that brings its water to the boil at `P`. Its vent is neglected.
+    """An open feedwater heater that draws enough steam to bring its water to the boil at `P`.
 
-    Water that arrives below `P`, such as make-up, is pumped in. Water too hot for `P` raises the pressure.
+    Its vent is neglected. Water that arrives below `P`, such as make-up, is pumped in.
+
+    If the water is already too hot for `P`, the deaerator draws no steam and its pressure rises, with a warning. The
+    solve fails if an inlet is not pure water or steam, if the heating steam is below `P` or too cold, or if water that
+    must be pumped in holds steam.
     """
 
-    water = Inlet("condensate and make-up", many=True)
-    steam = Inlet("heating steam", drawn=True, stand_in=_ANY_STEAM)
-    outlet = Outlet("boiling feedwater", follows="water")
+    water = Inlet("condensate and make-up water", many=True)
+    steam = Inlet("heating steam", drawn=True, stand_in=_STAND_IN_STEAM)
+    outlet = Outlet("feedwater at its boiling point", follows="water")
 
-    P: Parameter[float] = number("Pa", "Pressure", "1.2 bar", bounds=(LOWEST_PRESSURE, _HIGHEST_PRESSURE))
+    P: Parameter[float] = number("Pa", "Operating pressure", "1.2 bar", bounds=(LOWEST_PRESSURE, _MAX_PRESSURE))
     pump_efficiency: Parameter[float] = number(
-        "share", "Overall efficiency of pumping in water that arrives below P", 0.7, bounds=EFFICIENCY_BOUNDS
+        "share", "Overall efficiency of pumping in water that arrives below `P`", 0.7, bounds=EFFICIENCY_BOUNDS
     )
 
     steam_flow = Figure("kg/s", "Heating steam drawn")
 
     def run(self, water: tuple[Stream, ...], steam: Stream) -> Outcome:
-        pumping = sum(water_pumping_work(one, self.P) for one in water) / self.pump_efficiency
-        feed = Stream.mix(water).with_heat(pumping, self.P)
-        boiling = saturated_enthalpy(self.P, 0.0)
-        lacking = feed.mass_flow * boiling - feed.energy_flow
-        heat = steam.energy_flow / steam.mass_flow - boiling
-        flow = max(lacking, 0.0) / max(heat, _LEAST_HEAT)
+        pump_power = sum(water_pumping_work(stream, self.P) for stream in water) / self.pump_efficiency
+        feed = Stream.mix(water).with_heat(pump_power, self.P)
+        boiling_enthalpy = saturated_enthalpy(self.P, 0.0)
+        heat_required = feed.mass_flow * boiling_enthalpy - feed.energy_flow
+        heat_per_kg_steam = steam.energy_flow / steam.mass_flow - boiling_enthalpy
+        steam_flow = max(heat_required, 0.0) / max(heat_per_kg_steam, _MIN_HEAT_RELEASE)
         P = self.P
-        if lacking < 0 < feed.mass_flow:
-            enthalpy = feed.energy_flow / feed.mass_flow
-            P = root_or_bound(lambda P: saturated_enthalpy(P, 0.0) - enthalpy, P, _HIGHEST_PRESSURE)
+        if heat_required < 0 and feed.mass_flow > 0:
+            # The water is too hot, so the pressure rises until it is just at the boil.
+            feed_enthalpy = feed.energy_flow / feed.mass_flow
+            P = root_or_bound(lambda P: saturated_enthalpy(P, 0.0) - feed_enthalpy, self.P, _MAX_PRESSURE)
+        steam_drawn = steam if steam_flow > 0 and steam is not _STAND_IN_STEAM else None
         return Outcome(
-            {"outlet": Stream.mix((feed, steam.with_amount(flow)), P)},
-            electric_power=-pumping,
-            demands={"steam": flow},
-            figures={"steam_flow": flow},
-            notes=self._notes(water, steam if flow > 0 and steam is not _ANY_STEAM else None, heat, P),
+            {"outlet": Stream.mix((feed, steam.with_amount(steam_flow)), P)},
+            electric_power=-pump_power,
+            demands={"steam": steam_flow},
+            figures={"steam_flow": steam_flow},
+            notes=self._notes(water, steam_drawn, heat_per_kg_steam, P),
         )
 
-    def _notes(self, water: tuple[Stream, ...], steam: Stream | None, heat: float, P: float) -> Iterator[str]:
-        flowing = [one for one in (*water, steam) if one is not None and one.mass_flow > 0]
-        if any(one.quality is None for one in flowing):
+    def _is_unpumpable(self, water: Stream) -> bool:
+        """Return whether water that has to be pumped in holds steam."""
+        return water.P < (1 - NEGLIGIBLE_SHARE) * self.P and (water.quality or 0.0) > NEGLIGIBLE_SHARE
+
+    def _notes(
+        self, water: tuple[Stream, ...], steam: Stream | None, heat_per_kg_steam: float, P: float
+    ) -> Iterator[str]:
+        flowing = [stream for stream in (*water, steam) if stream is not None and stream.mass_flow > 0]
+        if any(stream.quality is None for stream in flowing):
             yield Violation("it takes only pure water and steam; use a Mixer for other streams")
         elif steam is not None and steam.P < (1 - NEGLIGIBLE_SHARE) * self.P:
             yield Violation(
                 f"steam at {show(steam.P, 'Pa')} cannot enter at P = {show(self.P, 'Pa')}; "
                 "lower P, or take the steam at a higher pressure"
             )
-        elif steam is not None and heat < _LEAST_HEAT:
+        elif steam is not None and heat_per_kg_steam < _MIN_HEAT_RELEASE:
             yield Violation(
                 f"the stream at 'steam', at {show(steam.T, 'K')}, is too cold to boil the water; connect steam"
             )
-        elif any(one.P < (1 - NEGLIGIBLE_SHARE) * self.P and (one.quality or 0.0) > NEGLIGIBLE_SHARE for one in water):
+        elif any(self._is_unpumpable(stream) for stream in water):
             yield Violation(
                 f"water that arrives below P = {show(self.P, 'Pa')} holds steam, and cannot be pumped in; "
                 "condense it first, or lower P"
             )
-        elif P > 1.001 * self.P:
+        elif P > _MAX_PRESSURE_RATIO * self.P:
             yield (
                 f"its water is too hot for P = {show(self.P, 'Pa')}, so it draws no steam and its pressure rises to "
                 f"{show(P, 'Pa')}; raise its pressure, or cool the condensate that returns"

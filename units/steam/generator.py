@@ -1,7 +1,7 @@
 """The heat recovery steam generator."""
 
 from collections.abc import Collection, Iterator, Mapping
-from itertools import pairwise
+from itertools import chain
 from typing import Any, NamedTuple
 
 from flowsheet.core import (
@@ -25,58 +25,103 @@ from flowsheet.errors import InputError
 from flowsheet.thermo import water
 from units._shared import AMBIENT_AIR, COLD_WATER, NEGLIGIBLE_SHARE, after_drop, check_drop, pressure_drop
 from units.combustion import burning
-from units.heat.counterflow import Profile, stay_apart
+from units.heat.counterflow import Profile, cannot_cross
 
 _METHANE = Stream.at(Matter.gases({"CH4": 1.0}), AMBIENT_AIR.T, AMBIENT_AIR.P)
 _HOT_GAS = AMBIENT_AIR.with_temperature(1000.0)
-# In kg of steam per kg of gas. Gas that raises less is too cold; the floor keeps the demand for it finite.
-_LEAST_STEAM = 1e-3
-_SECTIONS = ("superheater", "evaporator", "economiser")
+# kg of steam per kg of gas. Gas that raises less is too cold; this floor keeps the demand for it finite.
+_MIN_STEAM_YIELD = 1e-3
+_FIRING_T_TOLERANCE = 1e-3  # K
+_CROSSING_TOLERANCE = 1e-6  # K
+
+
+class _WaterStates(NamedTuple):
+    """1 kg/s of water or steam at each point on its way through the steam generator."""
+
+    feed: Stream
+    preheated: Stream  # leaving the economiser
+    saturated: Stream  # leaving the evaporator
+    live: Stream  # leaving the superheater
+
+    @property
+    def economiser_rise(self) -> float:
+        """The enthalpy rise in the economiser, in J/kg."""
+        return self.preheated.energy_flow - self.feed.energy_flow
+
+    @property
+    def evaporator_rise(self) -> float:
+        """The enthalpy rise in the evaporator, in J/kg."""
+        return self.saturated.energy_flow - self.preheated.energy_flow
+
+    @property
+    def superheater_rise(self) -> float:
+        """The enthalpy rise in the superheater, in J/kg."""
+        return self.live.energy_flow - self.saturated.energy_flow
 
 
 class _Section(NamedTuple):
-    """One section: the gas that leaves it, the water that enters it, and the heat that the gas gives."""
+    """The superheater, evaporator or economiser: the streams at its cold end, and the heat in W that the gas gives."""
 
-    gas: Stream
-    water: Stream
+    name: str
+    gas_outlet: Stream
+    water_inlet: Stream
     duty: float
+
+    def profile(self) -> Profile:
+        """Return the temperature difference along the section."""
+        return Profile(self.gas_outlet, self.water_inlet, self.duty)
 
 
 class SteamGenerator(Unit):
     """A single-pressure heat recovery steam generator: superheater, evaporator and economiser in counter-flow.
 
-    It draws the feedwater that it can raise to steam, given the `pinch` or the `gas_T`; or it raises a stated `flow`.
-    With `on_demand` it raises the steam that is drawn from it, and draws the gas for that too.
-    The steam's pressure is the feedwater's. Fuel at `fuel` is fired in the duct, with the oxygen left in the gas.
+    Give exactly one of `pinch`, `gas_T` and `flow`. With `pinch` or `gas_T` it draws as much feedwater as the gas can
+    raise to steam; with `flow` it raises that much. With `on_demand` it raises just the steam that is drawn from it,
+    and draws the gas for that too, so `flow` is then refused.
+
+    The steam leaves at the feedwater's pressure, less `water_pressure_drop`. Any fuel at `fuel` burns in a duct burner,
+    with the oxygen left in the gas.
+
+    The solve fails if the feedwater is not liquid, if `T` is below the boiling point, if the gas is too cold, or if the
+    temperatures cross in any section. It also fails if the duct burner lacks oxygen or cannot reach `firing_T`, or if
+    furnace heat is colder than the steam or more than the evaporator and superheater can absorb.
     """
 
-    gas = Inlet("hot gas; drawn if `on_demand`", stand_in=_HOT_GAS)
+    gas = Inlet("hot gas; drawn if `on_demand` is true", stand_in=_HOT_GAS)
     water = Inlet("feedwater", drawn=True, stand_in=COLD_WATER)
     fuel = Inlet("fuel for duct firing; drawn if `firing_T` is given", optional=True, stand_in=_METHANE)
-    heat = Inlet("furnace heat, which boils water first and then superheats it", Heat, optional=True)
+    heat = Inlet("furnace heat, which goes first to the evaporator and then to the superheater", Heat, optional=True)
     outlet = Outlet("the cooled gas", follows="gas")
     steam = Outlet("live steam", follows="water")
     hot_gas = Outlet("gas that bypasses the economiser", follows="gas")
 
-    T: Parameter[float | None] = number("K", "Steam temperature; none gives saturated steam", None, bounds=(300, 1200))
-    pinch: Parameter[float | None] = number("delta_K", "Gas leaving the evaporator, above the boiling point", None)
-    gas_T: Parameter[float | None] = number("K", "Temperature of the cooled gas", None)
-    flow: Parameter[float | None] = number("kg/s", "Steam raised", None)
-    on_demand: Parameter[bool] = flag("Whether it raises just the steam that is drawn")
-    approach: Parameter[float] = number("delta_K", "Water leaving the economiser, below the boiling point", "5 K")
-    firing_T: Parameter[float | None] = number("K", "Gas temperature after duct firing", None)
-    bypass: Parameter[float] = number("share", "Share of the gas led round the economiser", 0.0, bounds=(0, 0.95))
-    gas_pressure_drop: Parameter[float] = pressure_drop("Pressure lost by the gas")
-    water_pressure_drop: Parameter[float] = pressure_drop("Pressure lost by the water, before it boils")
+    T: Parameter[float | None] = number("K", "Steam temperature. Default: saturated steam", None, bounds=(300, 1200))
+    pinch: Parameter[float | None] = number(
+        "delta_K", "Temperature of the gas leaving the evaporator, minus the boiling point", None
+    )
+    gas_T: Parameter[float | None] = number("K", "Temperature of the gas leaving the economiser", None)
+    flow: Parameter[float | None] = number("kg/s", "Flow of steam raised", None)
+    on_demand: Parameter[bool] = flag("Whether to raise only the steam that is drawn, and draw the gas for it")
+    approach: Parameter[float] = number(
+        "delta_K", "Boiling point minus the temperature of the water leaving the economiser", "5 K"
+    )
+    firing_T: Parameter[float | None] = number(
+        "K", "Gas temperature after the duct burner. Default: set by whatever fuel arrives", None
+    )
+    bypass: Parameter[float] = number(
+        "share", "Fraction of the gas that bypasses the economiser, and leaves at `hot_gas`", 0.0, bounds=(0, 0.95)
+    )
+    gas_pressure_drop: Parameter[float] = pressure_drop("Pressure drop of the gas")
+    water_pressure_drop: Parameter[float] = pressure_drop("Pressure drop of the water, taken before it boils")
 
-    duty = Figure("W", "Heat taken up by the water")
-    superheater_duty = Figure("W", "Heat taken up in the superheater")
-    evaporator_duty = Figure("W", "Heat taken up in the evaporator")
-    economiser_duty = Figure("W", "Heat taken up in the economiser")
-    after_superheater_T = Figure("K", "Gas leaving the superheater")
-    after_evaporator_T = Figure("K", "Gas leaving the evaporator")
-    economiser_T = Figure("K", "Water leaving the economiser")
-    conductance = Figure("W/K", "UA of the three sections")
+    duty = Figure("W", "Heat absorbed by the water and steam")
+    superheater_duty = Figure("W", "Heat absorbed in the superheater")
+    evaporator_duty = Figure("W", "Heat absorbed in the evaporator")
+    economiser_duty = Figure("W", "Heat absorbed in the economiser")
+    after_superheater_T = Figure("K", "Temperature of the gas leaving the superheater")
+    after_evaporator_T = Figure("K", "Temperature of the gas leaving the evaporator")
+    economiser_T = Figure("K", "Temperature of the water leaving the economiser")
+    conductance = Figure("W/K", "Overall heat transfer coefficient times area (UA), summed over the three sections")
 
     def validate(self) -> None:
         self.require_one("pinch", "gas_T", "flow")
@@ -84,7 +129,12 @@ class SteamGenerator(Unit):
             raise InputError("SteamGenerator: with on_demand its consumers decide the flow; give pinch or gas_T.")
 
     def draws(self) -> Collection[str]:
-        return ["water", *["fuel"] * (self.firing_T is not None), *["gas"] * self.on_demand]
+        ports = ["water"]
+        if self.firing_T is not None:
+            ports.append("fuel")
+        if self.on_demand:
+            ports.append("gas")
+        return ports
 
     def supplies(self) -> Collection[str]:
         return ["steam"] if self.on_demand else []
@@ -98,160 +148,156 @@ class SteamGenerator(Unit):
         requests: Mapping[str, float] | None = None,
     ) -> Outcome:
         states = self._water_states(water)
-        radiant = heat.power if heat else 0.0
-        rises = [after.energy_flow - before.energy_flow for after, before in pairwise(states)]
+        furnace_heat = 0.0 if heat is None else heat.power
         if requests:
-            hot = self._fired(gas, fuel)[0]
-            alone, helped = (self._steam_flow(hot, duty, states, rises)[0] for duty in (0.0, radiant))
-            gas *= max(requests["steam"] - (helped - alone), 0.0) / max(alone, _LEAST_STEAM * gas.mass_flow)
-        hot, fuel = self._fired(gas, fuel)
-        wanted, most = self._steam_flow(hot, radiant, states, rises)
-        flow = max(min(wanted, most), 0.0)
-        superheater, evaporator, economiser = duties = [flow * rise for rise in rises]
-        # Furnace heat beyond what boiling and superheating take would otherwise have to heat the gas.
-        spilled = max(radiant - superheater - evaporator, 0.0)
-        from_gas = max(superheater - max(radiant - evaporator, 0.0), 0.0), max(evaporator - radiant, 0.0), economiser
-        after_superheater = hot.with_heat(-from_gas[0])
-        after_evaporator = after_superheater.with_heat(-from_gas[1])
-        outlet = (after_evaporator * (1 - self.bypass)).with_heat(-economiser)
-        gases = after_superheater, after_evaporator, outlet
+            gas = self._gas_for_steam(requests["steam"], gas, fuel, furnace_heat, states)
+        fuel = self._duct_fuel(gas, fuel)
+        fired_gas = self._fired_gas(gas, fuel)
+
+        target_flow = self._target_flow(fired_gas, furnace_heat, states)
+        # At this flow the gas would leave as cold as the feedwater.
+        max_flow = self._flow_cooling_gas_to(states.feed.T, fired_gas, furnace_heat, states, with_economiser=True)
+        flow = max(min(target_flow, max_flow), 0.0)
+        superheater_duty = flow * states.superheater_rise
+        evaporator_duty = flow * states.evaporator_rise
+        economiser_duty = flow * states.economiser_rise
+
+        # Furnace heat goes to the evaporator first, then to the superheater. The gas gives the rest.
+        evaporator_gas_duty = max(evaporator_duty - furnace_heat, 0.0)
+        furnace_superheat = max(furnace_heat - evaporator_duty, 0.0)
+        superheater_gas_duty = max(superheater_duty - furnace_superheat, 0.0)
+        # Any furnace heat left over counts as a loss, or it would have to heat the gas.
+        excess_heat = max(furnace_heat - superheater_duty - evaporator_duty, 0.0)
+
+        after_superheater = fired_gas.with_heat(-superheater_gas_duty)
+        after_evaporator = after_superheater.with_heat(-evaporator_gas_duty)
+        outlet = (after_evaporator * (1 - self.bypass)).with_heat(-economiser_duty)
         sections = [
-            _Section(left, state * flow, duty) for left, state, duty in zip(gases, states[1:], from_gas, strict=True)
+            _Section("superheater", after_superheater, states.saturated * flow, superheater_gas_duty),
+            _Section("evaporator", after_evaporator, states.preheated * flow, evaporator_gas_duty),
+            _Section("economiser", outlet, states.feed * flow, economiser_duty),
         ]
         return Outcome(
-            {"outlet": outlet, "steam": states[0] * flow, "hot_gas": after_evaporator * self.bypass},
-            heat_loss=spilled,
-            demands={"gas": gas.mass_flow, "water": flow, "fuel": fuel.mass_flow if fuel else 0.0},
+            {"outlet": outlet, "steam": states.live * flow, "hot_gas": after_evaporator * self.bypass},
+            heat_loss=excess_heat,
+            demands={"gas": gas.mass_flow, "water": flow, "fuel": 0.0 if fuel is None else fuel.mass_flow},
             figures={
                 "flow": flow,
-                "duty": sum(duties),
-                **{f"{name}_duty": duty for name, duty in zip(_SECTIONS, duties, strict=True)},
-                "T": states[0].T,
+                "duty": sum((superheater_duty, evaporator_duty, economiser_duty)),
+                "superheater_duty": superheater_duty,
+                "evaporator_duty": evaporator_duty,
+                "economiser_duty": economiser_duty,
+                "T": states.live.T,
                 "gas_T": lambda: outlet.T,
-                "pinch": lambda: after_evaporator.T - states[1].T,
+                "pinch": lambda: after_evaporator.T - states.saturated.T,
                 "after_superheater_T": lambda: after_superheater.T,
                 "after_evaporator_T": lambda: after_evaporator.T,
-                "economiser_T": lambda: states[2].T,
-                "conductance": lambda: _conductance(sections),
+                "economiser_T": lambda: states.preheated.T,
+                "conductance": lambda: _total_conductance(sections),
             },
-            notes=self._notes(gas, water, fuel, heat, hot, states, sections, wanted - flow, spilled),
+            notes=chain(
+                check_drop(gas, self.gas_pressure_drop),
+                self._check_firing(gas, fuel, fired_gas),
+                self._check_steam_raising(water, heat, fired_gas, states, sections, target_flow, flow, excess_heat),
+            ),
         )
 
     def exchanges(self, inlets: Mapping[str, Any], outcome: Outcome) -> Iterator[Exchange]:
-        """The gas heats the colder part of each section's water, and the furnace does the rest."""
-        flow, gas = outcome.stream("steam").mass_flow, outcome.stream("outlet")
+        """Yield each section's exchanges, from the cold end. The gas heats the colder part, the furnace the rest."""
+        flow = outcome.stream("steam").mass_flow
         if flow <= 0:
             return
-        live, saturated, heated, feed = (state * flow for state in self._water_states(inlets["water"]))
-        economiser = Side.path(feed, heated)
-        warmer = gas.with_heat(economiser.duty)
-        yield Exchange(hot=Side.path(warmer, gas), cold=economiser, name="economiser")
-        gas, radiant = warmer * (1 / (1 - self.bypass)), inlets["heat"].power if inlets["heat"] else 0.0
-        for name, start, end in (("evaporator", heated, saturated), ("superheater", saturated, live)):
-            duty = end.energy_flow - start.energy_flow
-            from_gas, radiant = max(duty - radiant, 0.0), max(radiant - duty, 0.0)
-            warmer, middle = gas.with_heat(from_gas), start.with_heat(from_gas)
-            yield Exchange(hot=Side.path(warmer, gas), cold=Side.path(start, middle), name=name)
-            yield Exchange(cold=Side.path(middle, end), name=f"{name}, by the furnace")
-            gas = warmer
+        feed, preheated, saturated, live = (state * flow for state in self._water_states(inlets["water"]))
+        economiser = Side.path(feed, preheated)
+        gas_outlet = outcome.stream("outlet")
+        gas_inlet = gas_outlet.with_heat(economiser.duty)
+        yield Exchange(hot=Side.path(gas_inlet, gas_outlet), cold=economiser, name="economiser")
 
-    def _fired(self, gas: Stream, offered: Stream | None) -> tuple[Stream, Stream | None]:
-        """Give the gas after the duct burner, and the fuel burnt there."""
-        fuel, P = self._fuel_fired(gas, offered), after_drop(gas.P, self.gas_pressure_drop)
-        if fuel is None or fuel.mass_flow <= 0:
-            return gas.with_pressure(P), fuel
-        return burning.flame(gas.matter + fuel.matter, Matter(), gas.energy_flow + fuel.energy_flow, P), fuel
+        # The other sections also carry the gas that bypasses the economiser.
+        gas_outlet = gas_inlet * (1 / (1 - self.bypass))
+        furnace_heat = 0.0 if inlets["heat"] is None else inlets["heat"].power
+        for name, water_inlet, water_outlet in (("evaporator", preheated, saturated), ("superheater", saturated, live)):
+            duty = water_outlet.energy_flow - water_inlet.energy_flow
+            gas_duty = max(duty - furnace_heat, 0.0)
+            furnace_heat = max(furnace_heat - duty, 0.0)
+            gas_inlet = gas_outlet.with_heat(gas_duty)
+            heated_by_gas = water_inlet.with_heat(gas_duty)
+            yield Exchange(hot=Side.path(gas_inlet, gas_outlet), cold=Side.path(water_inlet, heated_by_gas), name=name)
+            yield Exchange(cold=Side.path(heated_by_gas, water_outlet), name=f"{name}, by the furnace")
+            gas_outlet = gas_inlet
 
-    def _fuel_fired(self, gas: Stream, fuel: Stream | None) -> Stream | None:
+    def _water_states(self, feedwater: Stream) -> _WaterStates:
+        P = after_drop(feedwater.P, self.water_pressure_drop)
+        saturated = Stream.saturated(1.0, P, 1.0)
+        feed = feedwater.with_amount(1.0).with_pressure(P)
+        live = saturated if self.T is None or self.T <= saturated.T else saturated.with_temperature(self.T)
+        if self.approach:
+            preheated = saturated.with_temperature(max(saturated.T - self.approach, water.T_TRIPLE))
+        else:
+            preheated = Stream.saturated(1.0, P, 0.0)
+        if feed.energy_flow > preheated.energy_flow:
+            preheated = feed
+        return _WaterStates(feed, preheated, saturated, live)
+
+    def _duct_fuel(self, gas: Stream, fuel: Stream | None) -> Stream | None:
+        """Return the fuel that the duct burner fires: enough for `firing_T` if oxygen allows, or all that arrives."""
         if fuel is None or self.firing_T is None:
             return fuel
-        lacking, surplus = (burning.surplus_heat(one, self.firing_T, Matter()) for one in (gas, fuel))
-        oxygen, needed = -gas.matter.oxygen_demand, fuel.matter.oxygen_demand
-        return fuel * (max(min(-lacking / surplus, oxygen / needed), 0.0) if min(surplus, needed) > 0 else 0.0)
+        heat_required = -burning.surplus_heat(gas, self.firing_T, Matter())
+        heat_released = burning.surplus_heat(fuel, self.firing_T, Matter())
+        oxygen_available = -gas.matter.oxygen_demand
+        oxygen_demand = fuel.matter.oxygen_demand
+        if heat_released <= 0 or oxygen_demand <= 0:
+            return fuel * 0.0
+        scale = min(heat_required / heat_released, oxygen_available / oxygen_demand)
+        return fuel * max(scale, 0.0)
 
-    def _water_states(self, feed: Stream) -> list[Stream]:
-        """Give 1 kg/s of live steam, saturated steam, water from the economiser, and feedwater."""
-        P = after_drop(feed.P, self.water_pressure_drop)
-        saturated, feed = Stream.saturated(1.0, P, 1.0), feed.with_amount(1.0).with_pressure(P)
-        live = saturated if self.T is None or self.T <= saturated.T else saturated.with_temperature(self.T)
-        heated = (
-            saturated.with_temperature(max(saturated.T - self.approach, water.T_TRIPLE))
-            if self.approach
-            else Stream.saturated(1.0, P, 0.0)
-        )
-        return [live, saturated, max(heated, feed, key=lambda state: state.energy_flow), feed]
+    def _fired_gas(self, gas: Stream, fuel: Stream | None) -> Stream:
+        """Return the gas after the duct burner has burnt `fuel`, at the outlet pressure."""
+        P = after_drop(gas.P, self.gas_pressure_drop)
+        if fuel is None or fuel.mass_flow <= 0:
+            return gas.with_pressure(P)
+        return burning.flame(gas.matter + fuel.matter, Matter(), gas.energy_flow + fuel.energy_flow, P)
 
-    def _steam_flow(self, hot: Stream, radiant: float, states: list[Stream], rises: list[float]) -> tuple[float, float]:
-        """Give the flow asked for, and the flow at which the gas would leave as cold as the feedwater."""
+    def _gas_for_steam(
+        self, steam_flow: float, gas: Stream, fuel: Stream | None, furnace_heat: float, states: _WaterStates
+    ) -> Stream:
+        """Return the gas, scaled so that together with the furnace heat it raises `steam_flow` kg/s."""
+        fired_gas = self._fired_gas(gas, self._duct_fuel(gas, fuel))
+        steam_from_gas = self._target_flow(fired_gas, 0.0, states)
+        steam_from_furnace = self._target_flow(fired_gas, furnace_heat, states) - steam_from_gas
+        scale = max(steam_flow - steam_from_furnace, 0.0) / max(steam_from_gas, _MIN_STEAM_YIELD * gas.mass_flow)
+        return gas * scale
 
-        def cooling_to(T: float, economiser: bool) -> float:
-            heat = hot.energy_flow - hot.with_temperature(T).energy_flow + radiant
-            rise = rises[0] + rises[1] + economiser * rises[2] / (1 - self.bypass)
-            return heat / rise if rise > 0 else 0.0
-
-        most = cooling_to(states[3].T, True)
+    def _target_flow(self, fired_gas: Stream, furnace_heat: float, states: _WaterStates) -> float:
+        """Return the steam flow in kg/s that `pinch`, `gas_T` or `flow` calls for; negative if the gas is too cold."""
         if self.pinch is not None:
-            return cooling_to(states[1].T + self.pinch, False), most
-        return cooling_to(self.gas_T, True) if self.gas_T is not None else self.flow or 0.0, most
+            pinch_T = states.saturated.T + self.pinch
+            return self._flow_cooling_gas_to(pinch_T, fired_gas, furnace_heat, states, with_economiser=False)
+        if self.gas_T is not None:
+            return self._flow_cooling_gas_to(self.gas_T, fired_gas, furnace_heat, states, with_economiser=True)
+        return self.flow or 0.0
 
-    def _notes(
-        self,
-        gas: Stream,
-        feed: Stream,
-        fuel: Stream | None,
-        heat: Heat | None,
-        hot: Stream,
-        states: list[Stream],
-        sections: list[_Section],
-        unmet: float,
-        spilled: float,
-    ) -> Iterator[str]:
-        live, saturated = states[:2]
-        boiling = f"water boils at {show(saturated.T, 'K')} at {show(live.P, 'Pa')}"
-        yield from check_drop(gas, self.gas_pressure_drop)
-        yield from self._firing_notes(gas, fuel, hot)
-        if feed.quality is None or feed.quality > 0:
-            yield Violation(
-                f"the stream at 'water', at {show(feed.T, 'K')}, is not liquid water; connect feedwater from a pump"
-            )
-        elif self.T is not None and self.T < saturated.T:
-            yield Violation(
-                f"T = {show(self.T, 'K')} gives no steam, as {boiling}; raise T, or lower the feedwater's pressure"
-            )
-        elif unmet < 0:
-            yield Violation(
-                f"the gas, at {show(hot.T, 'K')}, is too cold to raise steam and keep its pinch or gas_T: {boiling}; "
-                "lower the feedwater's pressure, or use hotter gas"
-            )
-        elif unmet > NEGLIGIBLE_SHARE * sections[0].water.mass_flow:
-            yield Violation(
-                f"the temperatures cross in its economiser: the gas would leave colder than the feedwater, at "
-                f"{show(feed.T, 'K')}; raise less steam, by a larger pinch or gas_T or a smaller flow"
-            )
-        elif heat and heat.power > 0 and (heat.T < live.T or spilled > 0):
-            yield Violation(
-                f"{show(heat.power, 'W')} of furnace heat at {show(heat.T, 'K')} is too cold for the steam, or more "
-                "than boiling and superheating take; run the furnace hotter, or raise approach"
-            )
-        else:
-            for name, section in zip(_SECTIONS, sections, strict=True):
-                if section.duty > 0 and not stay_apart(*section) and (pinch := Profile(*section).pinch()) < -1e-6:
-                    yield Violation(
-                        f"the temperatures cross in its {name}, by {show(-pinch, 'delta_K')}: the gas enters at "
-                        f"{show(hot.T, 'K')}, the steam leaves at {show(live.T, 'K')}, and {boiling}; "
-                        "lower T or the pressure, or raise less steam"
-                    )
-                    return
+    def _flow_cooling_gas_to(
+        self, T: float, fired_gas: Stream, furnace_heat: float, states: _WaterStates, *, with_economiser: bool
+    ) -> float:
+        """Return the steam flow in kg/s that cools the gas to `T`, with or without the economiser's share."""
+        heat = fired_gas.energy_flow - fired_gas.with_temperature(T).energy_flow + furnace_heat
+        heat_per_kg = states.superheater_rise + states.evaporator_rise
+        if with_economiser:
+            # Only the gas that is not bypassed heats the economiser, so it cools further for the same duty.
+            heat_per_kg += states.economiser_rise / (1 - self.bypass)
+        return heat / heat_per_kg if heat_per_kg > 0 else 0.0
 
-    def _firing_notes(self, gas: Stream, fuel: Stream | None, hot: Stream) -> Iterator[str]:
-        if self.firing_T is not None and gas.mass_flow > 0 and self.firing_T - 1e-3 > hot.T:
-            cause = (
-                "nothing is connected to 'fuel'"
-                if fuel is None
-                else "the gas has too little oxygen, or the fuel is too weak"
-            )
+    def _check_firing(self, gas: Stream, fuel: Stream | None, fired_gas: Stream) -> Iterator[str]:
+        """Yield a violation if the duct burner misses `firing_T`, or lacks the oxygen for its fuel."""
+        if self.firing_T is not None and gas.mass_flow > 0 and self.firing_T - _FIRING_T_TOLERANCE > fired_gas.T:
+            if fuel is None:
+                cause = "nothing is connected to 'fuel'"
+            else:
+                cause = "the gas has too little oxygen, or the fuel is too weak"
             yield Violation(
-                f"duct firing reaches {show(hot.T, 'K')}, not firing_T = {show(self.firing_T, 'K')}: "
+                f"duct firing reaches {show(fired_gas.T, 'K')}, not firing_T = {show(self.firing_T, 'K')}: "
                 f"{cause}; lower firing_T"
             )
         elif fuel is not None and fuel.mass_flow > 0 and burning.is_rich(gas.matter + fuel.matter, Matter()):
@@ -259,7 +305,60 @@ class SteamGenerator(Unit):
                 "the gas has too little oxygen for the duct burner's fuel; fire less, or mix air into the gas"
             )
 
+    def _check_steam_raising(
+        self,
+        feedwater: Stream,
+        heat: Heat | None,
+        fired_gas: Stream,
+        states: _WaterStates,
+        sections: list[_Section],
+        target_flow: float,
+        flow: float,
+        excess_heat: float,
+    ) -> Iterator[str]:
+        """Yield a violation for the first reason, if any, that the steam cannot be raised as specified."""
+        boiling_text = f"water boils at {show(states.saturated.T, 'K')} at {show(states.live.P, 'Pa')}"
+        if feedwater.quality is None or feedwater.quality > 0:
+            yield Violation(
+                f"the stream at 'water', at {show(feedwater.T, 'K')}, is not liquid water; "
+                "connect feedwater from a pump"
+            )
+        elif self.T is not None and self.T < states.saturated.T:
+            yield Violation(
+                f"T = {show(self.T, 'K')} gives no steam, as {boiling_text}; raise T, or lower the feedwater's pressure"
+            )
+        elif target_flow < 0:
+            yield Violation(
+                f"the gas, at {show(fired_gas.T, 'K')}, is too cold to raise steam and keep its pinch or gas_T: "
+                f"{boiling_text}; lower the feedwater's pressure, or use hotter gas"
+            )
+        elif target_flow - flow > NEGLIGIBLE_SHARE * flow:
+            yield Violation(
+                "the temperatures cross in its economiser: the gas would leave colder than the feedwater, at "
+                f"{show(feedwater.T, 'K')}; raise less steam, by a larger pinch or gas_T or a smaller flow"
+            )
+        elif heat is not None and heat.power > 0 and (heat.T < states.live.T or excess_heat > 0):
+            yield Violation(
+                f"{show(heat.power, 'W')} of furnace heat at {show(heat.T, 'K')} is too cold for the steam, or more "
+                "than boiling and superheating take; run the furnace hotter, or raise approach"
+            )
+        else:
+            for section in sections:
+                if section.duty <= 0 or cannot_cross(section.gas_outlet, section.water_inlet, section.duty):
+                    continue
+                pinch = section.profile().pinch()
+                if pinch < -_CROSSING_TOLERANCE:
+                    yield Violation(
+                        f"the temperatures cross in its {section.name}, by {show(-pinch, 'delta_K')}: the gas enters "
+                        f"at {show(fired_gas.T, 'K')}, the steam leaves at {show(states.live.T, 'K')}, and "
+                        f"{boiling_text}; lower T or the pressure, or raise less steam"
+                    )
+                    return
 
-def _conductance(sections: list[_Section]) -> float | None:
-    parts = [Profile(*section).conductance() for section in sections if section.duty > 0]
-    return None if None in parts else sum(part or 0.0 for part in parts)
+
+def _total_conductance(sections: list[_Section]) -> float | None:
+    """Return the UA in W/K of the sections that the gas heats; None if the temperatures touch in any of them."""
+    conductances = [section.profile().conductance() for section in sections if section.duty > 0]
+    if None in conductances:
+        return None
+    return sum(conductance or 0.0 for conductance in conductances)

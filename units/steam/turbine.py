@@ -8,12 +8,15 @@ from flowsheet.errors import InputError
 from units._shared import NEGLIGIBLE_SHARE
 from units.machines._stage import EFFICIENCY_BOUNDS, check_fall, check_path, expansion_work
 
-_SMALLEST, _LARGEST, _HALFWAY_POWER = 0.50, 0.86, 2e6
-_SHUT = Stream.empty()
+# The default efficiency rises with size from the first value towards the second, and is halfway at this power in W.
+_SMALL_TURBINE_EFFICIENCY = 0.50
+_LARGE_TURBINE_EFFICIENCY = 0.86
+_HALFWAY_POWER = 2e6
+_NO_FLOW = Stream.empty()
 
 
-def efficiency_by_size(reversible_power: float) -> float:
-    """Give an isentropic efficiency that suits a turbine's size, from the power in W of a reversible one.
+def efficiency_by_size(isentropic_power: float) -> float:
+    """Return an estimate of a turbine's isentropic efficiency, from the power in W of an isentropic expansion.
 
     With W the real shaft power, efficiency = 0.50 + 0.36 W / (W + 2 MW), which is solved here as a quadratic.
     The curve is an assumption, not a published fit: 0.62 at 1 MW, 0.76 at 5 MW and 0.83 at 20 MW, meant for
@@ -22,43 +25,54 @@ def efficiency_by_size(reversible_power: float) -> float:
     >>> round(efficiency_by_size(1e6 / 0.62), 6)
     0.62
     """
-    size = reversible_power / _HALFWAY_POWER
-    linear = 1 - _LARGEST * size
-    return 2 * _SMALLEST / (linear + math.sqrt(linear**2 + 4 * _SMALLEST * size))
+    size = isentropic_power / _HALFWAY_POWER
+    linear_coefficient = 1 - _LARGE_TURBINE_EFFICIENCY * size
+    discriminant = linear_coefficient**2 + 4 * _SMALL_TURBINE_EFFICIENCY * size
+    return 2 * _SMALL_TURBINE_EFFICIENCY / (linear_coefficient + math.sqrt(discriminant))
 
 
 class SteamTurbine(Unit):
-    """Expands steam to `P`, giving what is drawn at up to two pressures on the way.
+    """Expands steam to `P`, and supplies the steam that is drawn at up to two intermediate pressures.
 
-    The efficiency applies from the inlet to each outlet, so what is drawn does not move the expansion line.
+    The efficiency applies from the inlet to each outlet, so at a given efficiency the steam drawn does not move the
+    expansion line.
+
+    A `bleed_P` or `extraction_P` below `P` is refused. The solve fails if the inlet is not pure steam or is below an
+    outlet's pressure, or if more steam is drawn than enters. The turbine warns of exhaust wetter than `max_wetness`.
     """
 
     inlet = Inlet("live steam")
     outlet = Outlet("exhaust steam", follows="inlet")
-    shaft = Outlet("the work done", Work)
-    extraction = Outlet("steam drawn at `extraction_P`, as for a process")
-    bleed = Outlet("steam drawn at `bleed_P`, as for a deaerator; it is served first")
+    shaft = Outlet("the shaft work produced", Work)
+    extraction = Outlet("steam drawn at `extraction_P`, typically for a process")
+    bleed = Outlet("steam drawn at `bleed_P`, typically for a deaerator; it has priority over `extraction`")
 
     P: Parameter[float] = number("Pa", "Exhaust pressure")
     efficiency: Parameter[float | None] = number(
         "share",
-        "Isentropic efficiency; none assumes 62 % at 1 MW, rising to 83 % at 20 MW",
+        "Isentropic efficiency. Default: assumed to rise with size, from 62 % at 1 MW to 83 % at 20 MW",
         None,
         bounds=EFFICIENCY_BOUNDS,
     )
-    extraction_P: Parameter[float | None] = number("Pa", "Pressure at `extraction`; none shuts it", None)
-    bleed_P: Parameter[float | None] = number("Pa", "Pressure at `bleed`; none shuts it", None)
-    max_wetness: Parameter[float] = number("share", "Liquid in the exhaust beyond which it warns", 0.14)
+    extraction_P: Parameter[float | None] = number(
+        "Pa", "Pressure of the extracted steam. Default: no extraction", None
+    )
+    bleed_P: Parameter[float | None] = number("Pa", "Pressure of the bled steam. Default: no bleed", None)
+    max_wetness: Parameter[float] = number(
+        "share", "Mass fraction of liquid in the exhaust above which the turbine warns", 0.14
+    )
 
-    power = Figure("W", "Shaft power given")
+    power = Figure("W", "Shaft power produced")
     wetness = Figure("share", "Liquid in the exhaust, by mass")
-    spare_steam = Figure("kg/s", "Live steam less that drawn on the way; negative if it falls short")
+    spare_steam = Figure("kg/s", "Live steam less the bleed and extraction; negative if more is drawn than enters")
 
-    def _taps(self) -> dict[str, float]:
-        return {port: P for port, P in (("bleed", self.bleed_P), ("extraction", self.extraction_P)) if P is not None}
+    def _tap_pressures(self) -> dict[str, float]:
+        """Return the pressure in Pa of each intermediate outlet that is in use, in order of priority."""
+        pressures = {"bleed": self.bleed_P, "extraction": self.extraction_P}
+        return {port: P for port, P in pressures.items() if P is not None}
 
     def validate(self) -> None:
-        for port, P in self._taps().items():
+        for port, P in self._tap_pressures().items():
             if P < self.P:
                 raise InputError(
                     f"SteamTurbine, {port}_P: {show(P, 'Pa')} is below the exhaust's {show(self.P, 'Pa')}; "
@@ -66,51 +80,65 @@ class SteamTurbine(Unit):
                 )
 
     def supplies(self) -> Collection[str]:
-        return list(self._taps())
+        return list(self._tap_pressures())
 
     def run(self, inlet: Stream, requests: Mapping[str, float] | None = None) -> Outcome:
-        requests, flow = requests or {}, inlet.mass_flow
-        pressures, shares, left = self._taps() | {"outlet": self.P}, {}, 1.0
-        for port in pressures:
-            shares[port] = left if port == "outlet" else min(requests[port] / flow, left) if flow > 0 else 0.0
-            left -= shares[port]
-        drops = {port: expansion_work(inlet, P) for port, P in pressures.items()}
-        reversible = sum(shares[port] * drop for port, drop in drops.items())
-        efficiency = self.efficiency or efficiency_by_size(reversible)
-        line = {port: inlet.with_heat(-efficiency * drops[port], P) for port, P in pressures.items()}
-        outlets = {
-            port: line[port] * shares[port] if port in line else _SHUT for port in ("outlet", "extraction", "bleed")
-        }
-        power = efficiency * reversible
+        requests = requests or {}
+        taps = self._tap_pressures()
+        fractions = _flow_fractions(inlet.mass_flow, taps, requests)
+        pressures = taps | {"outlet": self.P}
+        # Each outlet's work and state are for the whole inlet flow, and are then scaled by that outlet's fraction.
+        isentropic_work = {port: expansion_work(inlet, P) for port, P in pressures.items()}
+        isentropic_power = sum(fractions[port] * work for port, work in isentropic_work.items())
+        efficiency = efficiency_by_size(isentropic_power) if self.efficiency is None else self.efficiency
+        expanded = {port: inlet.with_heat(-efficiency * isentropic_work[port], P) for port, P in pressures.items()}
+        outlets = dict.fromkeys(("outlet", "extraction", "bleed"), _NO_FLOW)
+        for port, steam in expanded.items():
+            outlets[port] = steam * fractions[port]
+        power = efficiency * isentropic_power
+        flow_drawn = sum(requests.values())
         return Outcome(
             {**outlets, "shaft": Work(power)},
             figures={
                 "power": power,
                 "efficiency": efficiency,
-                "wetness": lambda: _wetness(line["outlet"]),
-                "spare_steam": flow - sum(requests.values()),
+                "wetness": lambda: _wetness(expanded["outlet"]),
+                "spare_steam": inlet.mass_flow - flow_drawn,
             },
-            notes=self._notes(inlet, outlets["outlet"], sum(requests.values())),
+            notes=self._notes(inlet, outlets["outlet"], flow_drawn),
         )
 
-    def _notes(self, inlet: Stream, exhaust: Stream, drawn: float) -> Iterator[str]:
+    def _notes(self, inlet: Stream, exhaust: Stream, flow_drawn: float) -> Iterator[str]:
         if inlet.mass_flow > 0 and inlet.quality is None:
             yield Violation("its inlet is not pure steam; use an Expander for other gases")
         yield from check_fall(inlet, self.P)
-        for port, P in self._taps().items():
+        for port, P in self._tap_pressures().items():
             yield from check_fall(inlet, P, f"{port}_P")
         yield from check_path(inlet, self.P)
-        if drawn > (1 + NEGLIGIBLE_SHARE) * inlet.mass_flow:
+        if flow_drawn > (1 + NEGLIGIBLE_SHARE) * inlet.mass_flow:
             yield Violation(
-                f"{show(drawn, 'kg/s')} is drawn from it, but only {show(inlet.mass_flow, 'kg/s')} of steam enters; "
-                "draw less, or raise more steam"
+                f"{show(flow_drawn, 'kg/s')} is drawn from it, but only {show(inlet.mass_flow, 'kg/s')} of steam "
+                "enters; draw less, or raise more steam"
             )
-        if (wetness := _wetness(exhaust) or 0.0) > self.max_wetness:
+        wetness = _wetness(exhaust) or 0.0
+        if wetness > self.max_wetness:
             yield (
                 f"its exhaust is {show(wetness, 'share')} liquid, and more than {show(self.max_wetness, 'share')} "
                 "erodes the last blades; superheat further, lower the inlet pressure, or raise P"
             )
 
 
+def _flow_fractions(inlet_flow: float, taps: Collection[str], requests: Mapping[str, float]) -> dict[str, float]:
+    """Return the fraction of the steam that leaves by each port: the taps in turn, and then the rest by `outlet`."""
+    fractions = {}
+    remaining = 1.0
+    for port in taps:
+        fractions[port] = min(requests[port] / inlet_flow, remaining) if inlet_flow > 0 else 0.0
+        remaining -= fractions[port]
+    fractions["outlet"] = remaining
+    return fractions
+
+
 def _wetness(steam: Stream) -> float | None:
+    """Return the mass fraction of liquid, or None if the stream is not pure water and steam."""
     return None if steam.quality is None else 1 - steam.quality
