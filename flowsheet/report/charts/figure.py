@@ -1,7 +1,7 @@
 """One style for every plot, and one way to save it. No figure touches pyplot's state."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#999999", "#333333")
 HOT, COLD, NEUTRAL, FAINT = "#c0392b", "#1f6fb2", "#444444", "#bbbbbb"
-STYLE = {"text.parse_math": False, "axes.formatter.useoffset": False, "axes.axisbelow": True, "grid.alpha": 0.25}
+_COMMON_STYLE = {
+    "text.parse_math": False,
+    "axes.formatter.useoffset": False,
+    "axes.axisbelow": True,
+    "grid.alpha": 0.25,
+}
 
 
 def check_plot(file: File) -> str:
@@ -28,13 +33,29 @@ def check_plot(file: File) -> str:
 
 
 @contextmanager
+def styled_figure(
+    width: float, height: float, style: Mapping[str, object], *, ignore_user_settings: bool = False
+) -> Iterator["Figure"]:
+    """Yield an empty figure of a size in inches. Draw and save it inside the block, where the style applies.
+
+    `style` holds matplotlib settings that add to the common ones. The user's own settings are restored afterwards.
+    """
+    with require("matplotlib", "report").rc_context():
+        use_style = require("matplotlib.style", "report").use
+        if ignore_user_settings:
+            use_style("default")
+        use_style({**_COMMON_STYLE, **style})
+        yield require("matplotlib.figure", "report").Figure(figsize=(width, height), layout="constrained")
+
+
+@contextmanager
 def new_figure(title: str, width: float, height: float, file: File | None) -> Iterator["Figure"]:
-    """Lend a figure of a size in inches, and then save it if a file is given."""
-    kind = None if file is None else check_plot(file)
-    with require("matplotlib", "report").rc_context({**STYLE, "axes.grid": True, "text.usetex": False}):
-        figure = require("matplotlib.figure", "report").Figure(figsize=(width, height), layout="constrained")
+    """Yield a titled figure of a size in inches, and save it after the block if a file is given."""
+    file_format = None if file is None else check_plot(file)
+    with styled_figure(width, height, {"axes.grid": True, "text.usetex": False}) as figure:
         figure.suptitle(title)
         yield figure
         if file is not None:
-            figure.savefig(picture := io.BytesIO(), format=kind, dpi=150)
-            write_atomically(file, picture.getvalue())
+            image = io.BytesIO()
+            figure.savefig(image, format=file_format, dpi=150)
+            write_atomically(file, image.getvalue())

@@ -10,9 +10,8 @@ from itertools import accumulate, cycle
 from typing import TYPE_CHECKING
 
 from flowsheet.core.exchange import Exchange
-from flowsheet.extras import require
 from flowsheet.quantities import convert, display_unit, significant
-from flowsheet.report.charts.figure import COLD, HOT, NEUTRAL, SERIES, STYLE
+from flowsheet.report.charts.figure import COLD, HOT, NEUTRAL, SERIES, styled_figure
 from flowsheet.report.escaping import writable
 from flowsheet.report.formatting import aligned, typeset
 
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _STYLE = {
-    **STYLE,
     "svg.fonttype": "none",
     "svg.hashsalt": "flowsheet",
     "font.size": 8.5,
@@ -36,10 +34,9 @@ _LONGEST_LABEL = 28
 @contextmanager
 def _chart(page: io.StringIO, width: float, height: float) -> Iterator["Axes"]:
     """Lend axes in a style that owes nothing to the user's own settings, and then write them out."""
-    with require("matplotlib.style", "report").context(["default", _STYLE]), warnings.catch_warnings():
+    with styled_figure(width, height, _STYLE, ignore_user_settings=True) as figure, warnings.catch_warnings():
         # The browser draws the text, in whichever font has the letters.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = require("matplotlib.figure", "report").Figure(figsize=(width, height), layout="constrained")
         yield figure.subplots()
         figure.savefig(page, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
 
