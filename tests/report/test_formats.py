@@ -110,7 +110,8 @@ def test_a_summary_figure_has_its_declared_meaning():
     plant.headline("duty", "heater.duty")
     plant.headline("lost", "heater.heat_loss")
     meanings = plant.solve().table("summary")["Meaning"]
-    assert meanings["duty"] == f"{Heater.parameters['duty'].meaning.partition(';')[0]} (heater.duty)"
+    first_clause = re.split("[.;:] ", Heater.parameters["duty"].meaning)[0]
+    assert meanings["duty"] == f"{first_clause} (heater.duty)"
     assert meanings["lost"] == "Heat lost to the surroundings (heater.heat_loss)"
 
 

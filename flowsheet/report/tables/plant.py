@@ -21,6 +21,11 @@ from flowsheet.results.solved import SolvedPlant
 
 _VALUE = Column("Value", mixed=True)
 
+_ABBREVIATIONS = ("et al", "e.g", "i.e", "cf", "vs", "etc", "approx", "ca", "eq", "eqs", "fig")
+_NOT_ABBREVIATED = "".join(rf"(?<!\b{re.escape(abbreviation)})" for abbreviation in _ABBREVIATIONS)
+# The last alternative finds the end of a sentence whose last word is an abbreviation.
+_CLAUSE_END = re.compile(rf"[;:] |{_NOT_ABBREVIATED}\. |(?<=\.) Default: ", re.IGNORECASE)
+
 
 def _read(solved: SolvedPlant, path: str) -> Measured | None:
     snapshot = solved.snapshot
@@ -29,13 +34,29 @@ def _read(solved: SolvedPlant, path: str) -> Measured | None:
     return denoised(solved, value, reading.measure or "") if isinstance(value, float | int) else None
 
 
+def _first_clause(meaning: str) -> str:
+    """Return a meaning up to its first semicolon, colon or full stop, on one line and without backticks.
+
+    The rest says how to set a parameter, or when a figure has no value.
+
+    >>> _first_clause("Outlet temperature. Default: that of `inlet`")
+    'Outlet temperature'
+    >>> _first_clause("Yield by Smith et al. (2001), e.g. 0.5; at most 1")
+    'Yield by Smith et al. (2001), e.g. 0.5'
+    >>> _first_clause("Yield by Smith et al. Default: 0.5"), _first_clause("Share of silica. Dry basis")
+    ('Yield by Smith et al.', 'Share of silica')
+    """
+    first_paragraph = meaning.partition("\n\n")[0]
+    line = " ".join(first_paragraph.split()).removesuffix(".")
+    return _CLAUSE_END.split(line)[0].replace("`", "")
+
+
 def _meaning(network: Network, path: str) -> str:
-    """Give the declared meaning of a summary figure, followed by its path if it has one."""
+    """Return the declared meaning of a summary figure, followed by its path if it has one."""
     if path in SUMMARY:
         return SUMMARY[path].meaning
-    meaning = " ".join(resolve(network, path).meaning.partition("\n\n")[0].split()).removesuffix(".")
-    # What follows the first clause says how to set a parameter, or when a figure has no value.
-    return f"{re.split('[;:] ', meaning)[0].replace('`', '')} ({path})" if meaning else path
+    meaning = _first_clause(resolve(network, path).meaning)
+    return f"{meaning} ({path})" if meaning else path
 
 
 def _summary(solved: SolvedPlant) -> Table:
