@@ -1,4 +1,4 @@
-"""Tables of SI floats and text, which know nothing of how they will be shown."""
+"""Tables of SI floats and text, independent of the format in which they are shown."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +17,10 @@ class Column:
     """A column of text, or of floats if it has a `measure`.
 
     Attributes:
-        mixed: each row has a measure of its own, which its cells carry as `Measured` floats.
-        prose: the text may be wrapped; names and numbers never are.
+        name: the heading.
+        measure: the unit of measure of every cell; empty for pure numbers.
+        mixed: whether the measure differs from row to row. If so, the cells carry it, as `Measured` floats.
+        prose: whether the text may be wrapped. Names and numbers never are.
     """
 
     name: str
@@ -44,37 +46,49 @@ class Table:
     numbered: bool = False
 
     def cells(self, index: int) -> list[Cell]:
-        """Give one column's cells."""
+        """Return the cells of one column."""
         return [row[index] for row in self.rows]
 
     def select(self, indices: Sequence[int]) -> "Table":
-        """Keep some of the columns."""
+        """Return a copy that has only the columns at `indices`."""
         rows = [[row[index] for index in indices] for row in self.rows]
         return replace(self, columns=[self.columns[index] for index in indices], rows=rows)
 
     def in_units(self) -> "Table":
-        """Convert to the units that a reader wants. Mixed columns are followed by one that names each row's unit."""
-
-        mixed = [index for index, column in enumerate(self.columns) if column.mixed]
-
-        def converted(cell: Cell, column: Column, row_unit: str | None) -> Cell:
-            if cell is None or isinstance(cell, str) or (column.mixed and isinstance(cell, int)):
-                return cell
-            if column.mixed:
-                return convert(cell, measure_of(cell), row_unit or "")
-            return convert(cell, column.measure or "", display_unit(column.measure or ""))
-
-        columns = [replace(one, measure=display_unit(one.measure)) if one.measure else one for one in self.columns]
+        """Return a copy in display units. A "Unit" column after the last mixed column names each row's unit."""
+        mixed_indices = [index for index, column in enumerate(self.columns) if column.mixed]
+        columns = [
+            replace(column, measure=display_unit(column.measure)) if column.measure else column
+            for column in self.columns
+        ]
+        if mixed_indices:
+            columns.insert(mixed_indices[-1] + 1, Column("Unit"))
         rows = []
         for row in self.rows:
-            smallest = min((cell for at in mixed if isinstance(cell := row[at], float)), key=abs, default=None)
-            unit = None if smallest is None else display_unit(measure_of(smallest), smallest)
-            rows.append([converted(cell, column, unit) for cell, column in zip(row, self.columns, strict=True)])
-            if mixed:
-                rows[-1].insert(mixed[-1] + 1, unit)
-        if mixed:
-            columns.insert(mixed[-1] + 1, Column("Unit"))
+            row_unit = _shared_display_unit([row[index] for index in mixed_indices])
+            cells = [_convert_cell(cell, column, row_unit) for cell, column in zip(row, self.columns, strict=True)]
+            if mixed_indices:
+                cells.insert(mixed_indices[-1] + 1, row_unit)
+            rows.append(cells)
         return replace(self, columns=columns, rows=rows)
+
+
+def _shared_display_unit(cells: Sequence[Cell]) -> str | None:
+    """Return the display unit that suits the smallest float among the cells, or None if there is no float."""
+    smallest = min((cell for cell in cells if isinstance(cell, float)), key=abs, default=None)
+    return None if smallest is None else display_unit(measure_of(smallest), smallest)
+
+
+def _convert_cell(cell: Cell, column: Column, row_unit: str | None) -> Cell:
+    """Return a cell in the display unit of its column or, if the column is mixed, in `row_unit`."""
+    if cell is None or isinstance(cell, str):
+        return cell
+    if not column.mixed:
+        measure = column.measure or ""
+        return convert(cell, measure, display_unit(measure))
+    if isinstance(cell, int):
+        return cell
+    return convert(cell, measure_of(cell), row_unit or "")
 
 
 @dataclass(frozen=True)
@@ -87,7 +101,7 @@ class Document:
 
 
 def table_named(name: str, tables: Mapping[str, _Table], owner: str) -> _Table:
-    """Pick a table, or refuse its name with the nearest right one."""
+    """Return the table called `name`, or raise an `InputError` that suggests the closest name."""
     if not isinstance(name, str) or name not in tables:
         raise unknown_name("table", name, tables, owner)
     return tables[name]

@@ -1,4 +1,4 @@
-"""Tables rounded and written out, as every format that people read shows them."""
+"""Rounding of numbers and typesetting of units, shared by the formats that people read."""
 
 import math
 import re
@@ -8,14 +8,15 @@ from dataclasses import replace
 from flowsheet.quantities import significant
 from flowsheet.report.document import Cell, Document, Table
 
-_DIGITS = 4
-_MOST_DECIMALS = {"%": 2, "degC": 1, "degF": 1}
-# Below this share of its column's largest value, a number is what the solver's tolerance left of a zero.
-_NOISE = 1e-9
+_SIGNIFICANT_DIGITS = 4
+_MAX_DECIMALS = {"%": 2, "degC": 1, "degF": 1}
+# A number below this fraction of its column's largest is numerical noise, and is shown as zero.
+_NOISE_FRACTION = 1e-9
+_SUPERSCRIPTS = {"2": "²", "3": "³"}
 
 
 def typeset(text: str) -> str:
-    """Write the units in a text as they are printed.
+    """Return the text with its units of measure typeset for print.
 
     >>> typeset("25 degC"), typeset("W/m^2/K"), typeset("MJ/Nm3"), typeset("Btu/h/ft2/degF")
     ('25 °C', 'W/m²/K', 'MJ/Nm³', 'Btu/h/ft²/°F')
@@ -24,54 +25,57 @@ def typeset(text: str) -> str:
     """
     text = re.sub(r"\b(kg|lb)_dry(/[hs])\b", r"\1\2 dry", text)
     text = re.sub(r"\bdeg([CF])\b", r"°\1", text)
-    return re.sub(r"\b(N?m|ft)\^?([23])\b", lambda unit: unit[1] + "²³"[int(unit[2]) - 2], text)
+    return re.sub(r"\b(N?m|ft)\^?([23])\b", lambda match: match[1] + _SUPERSCRIPTS[match[2]], text)
 
 
-def written(document: Document) -> list[Table]:
-    """Give the tables in display units with every cell as text, leaving out empty tables and columns."""
-    return [_written(table.in_units()) for table in document.tables if table.rows]
+def formatted_tables(document: Document) -> list[Table]:
+    """Return the tables in display units with every cell as text, leaving out empty tables and columns."""
+    return [_format_table(table.in_units()) for table in document.tables if table.rows]
 
 
-def _written(table: Table) -> Table:
-    table = table.select([at for at in range(len(table.columns)) if set(table.cells(at)) - {None, ""}])
-    columns = [
-        [_alone(cell) for cell in table.cells(at)]
-        if column.measure is None
-        else aligned(table.cells(at), column.measure)
-        for at, column in enumerate(table.columns)
-    ]
+def _format_table(table: Table) -> Table:
+    filled = [index for index in range(len(table.columns)) if set(table.cells(index)) - {None, ""}]
+    table = table.select(filled)
+    columns = []
+    for index, column in enumerate(table.columns):
+        cells = table.cells(index)
+        if column.measure is None:
+            columns.append([_format_cell(cell) for cell in cells])
+        else:
+            columns.append(format_column(cells, column.measure))
     return replace(table, rows=list(zip(*columns, strict=True)))
 
 
-def _alone(cell: Cell) -> str:
+def _format_cell(cell: Cell) -> str:
+    """Return a cell as text, rounded without regard to the rest of its column."""
     if cell is None or isinstance(cell, str):
         return cell or ""
     if isinstance(cell, int):
         return str(cell)
-    # Rounded first, so that 999.9999 is written as 1,000 is.
-    return significant(float(f"{cell:.8g}"), _DIGITS)
+    # Rounded first, so that 999.9999 looks the same as 1,000.
+    return significant(float(f"{cell:.8g}"), _SIGNIFICANT_DIGITS)
 
 
-def aligned(cells: Sequence[Cell], unit: str = "") -> list[str]:
-    """Write a column's numbers to the same decimal place, but never so that a small one reads as zero.
+def format_column(cells: Sequence[Cell], unit: str = "") -> list[str]:
+    """Return a column's numbers as text with the same decimals. A number too small for those gets more.
 
-    >>> aligned([1034.56, -21.34, -0.0312, 1e-12, None])
+    >>> format_column([1034.56, -21.34, -0.0312, 1e-12, None])
     ['1,034.6', '-21.3', '-0.03', '0', '']
     """
-    sizes = [abs(cell) for cell in cells if cell and not isinstance(cell, str)]
-    largest = max(sizes, default=1.0)
-    decimals = max(0, _DIGITS - 1 - math.floor(math.log10(largest)))
-    if not decimals and any(_NOISE * largest < size < 100 for size in sizes):
+    magnitudes = [abs(cell) for cell in cells if cell and not isinstance(cell, str)]
+    largest = max(magnitudes, default=1.0)
+    decimals = max(0, _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(largest)))
+    if decimals == 0 and any(_NOISE_FRACTION * largest < magnitude < 100 for magnitude in magnitudes):
         decimals = 1
-    decimals = min(decimals, _MOST_DECIMALS.get(unit, decimals))
+    decimals = min(decimals, _MAX_DECIMALS.get(unit, decimals))
 
-    def write(cell: Cell) -> str:
+    def format_number(cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
             return cell or ""
-        if abs(cell) <= _NOISE * largest:
+        if abs(cell) <= _NOISE_FRACTION * largest:
             return "0"
         if largest < 1e-3 or abs(cell) < 10**-decimals:
             return significant(cell, 1)
         return f"{cell:,.{decimals}f}"
 
-    return [write(cell) for cell in cells]
+    return [format_number(cell) for cell in cells]

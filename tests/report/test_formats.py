@@ -20,7 +20,7 @@ from flowsheet.plant.result import solved_plant
 from flowsheet.report.document import Document
 from flowsheet.report.escaping import as_text
 from flowsheet.report.formats.page import to_page
-from flowsheet.report.formatting import written
+from flowsheet.report.formatting import formatted_tables
 from flowsheet.report.sections import contents_of
 from flowsheet.studies import compare
 from flowsheets import gas_engine
@@ -92,7 +92,7 @@ def test_a_page_has_every_section_and_needs_nothing_else(saved):
 @pytest.mark.parametrize("name", plants())
 def test_the_tables_of_every_shipped_plant_can_be_written(name):
     sections = contents_of(solved_plant(plants()[name]().solve())).sections
-    tables = written(Document("", (), [table for section in sections for table in section.tables.values()]))
+    tables = formatted_tables(Document("", (), [table for section in sections for table in section.tables.values()]))
     assert {"Summary", "Inputs of the units and accounts"} <= {table.title for table in tables}
     cells = {cell for table in tables for row in table.rows for cell in row}
     assert [cell for cell in cells if re.fullmatch(r"-?(nan|inf)|<.*>|money.*", cell)] == []

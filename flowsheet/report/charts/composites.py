@@ -1,4 +1,4 @@
-"""Composite curves."""
+"""The composite curves of a pinch analysis."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -22,32 +22,44 @@ def draw_composites(
     approach: float,
     file: File | None,
 ) -> "Figure":
-    """Draw the hot and cold curves beside the grand composite, whose ends are the least cooling and heating."""
+    """Return a figure of the hot and cold composite curves beside the grand composite curve.
+
+    Points are (heat in W, T in K), from the cold end; `pinches` and `approach` are in K. The two ends of the grand
+    composite curve are the minimum cooling and heating.
+    """
     with new_figure(title, 10, 4.8, file) as figure:
         left, right = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
-        most = max((heat for heat, _ in (*hot, *cold)), default=0.0)
-        unit, degrees = display_unit("W", most), display_unit("K")
+        max_heat = max((heat for heat, _ in (*hot, *cold)), default=0.0)
+        heat_unit = display_unit("W", max_heat)
+        T_unit = display_unit("K")
 
-        def placed(points: Sequence[Point]) -> tuple[list[float], list[float]]:
-            return [convert(heat, "W", unit) for heat, _ in points], [convert(T, "K", degrees) for _, T in points]
+        def coordinates(points: Sequence[Point]) -> tuple[list[float], list[float]]:
+            heats = [convert(heat, "W", heat_unit) for heat, _ in points]
+            temperatures = [convert(T, "K", T_unit) for _, T in points]
+            return heats, temperatures
 
-        left.plot(*placed(hot), color=HOT, label="Hot streams")
-        left.plot(*placed(cold), color=COLD, label="Cold streams")
-        right.plot(*placed(grand), color=NEUTRAL)
+        def shade_utility(name: str, start: float, duty: float, colour: str) -> None:
+            span = [convert(heat, "W", heat_unit) for heat in (start, start + duty)]
+            left.axvspan(*span, color=colour, alpha=0.1, linewidth=0, label=f"Least {name}, {show(duty, 'W')}")
+
+        left.plot(*coordinates(hot), color=HOT, label="Hot streams")
+        left.plot(*coordinates(cold), color=COLD, label="Cold streams")
+        right.plot(*coordinates(grand), color=NEUTRAL)
         if grand:
-            heating, cooling, end = grand[-1][0], grand[0][0], hot[-1][0] if hot else 0.0
-            for name, start, duty, colour in (("heating", end, heating, HOT), ("cooling", 0.0, cooling, COLD)):
-                span = (convert(heat, "W", unit) for heat in (start, start + duty))
-                left.axvspan(*span, color=colour, alpha=0.1, linewidth=0, label=f"Least {name}, {show(duty, 'W')}")
+            min_cooling, _ = grand[0]
+            min_heating, _ = grand[-1]
+            hot_curve_end = hot[-1][0] if hot else 0.0
+            shade_utility("heating", hot_curve_end, min_heating, HOT)
+            shade_utility("cooling", 0.0, min_cooling, COLD)
         for pinch in pinches:
+            label = f"Pinch, {typeset(show(pinch, 'K'))}"
             for axes in (left, right):
-                label = f"Pinch, {typeset(show(pinch, 'K'))}"
-                axes.axhline(convert(pinch, "K", degrees), color=NEUTRAL, linestyle=":", linewidth=1, label=label)
-        left.set(title="Composite curves", xlabel=f"Heat [{unit}]", ylabel=f"Temperature [{typeset(degrees)}]")
+                axes.axhline(convert(pinch, "K", T_unit), color=NEUTRAL, linestyle=":", linewidth=1, label=label)
+        left.set(title="Composite curves", xlabel=f"Heat [{heat_unit}]", ylabel=f"Temperature [{typeset(T_unit)}]")
         right.set(
             title="Grand composite curve",
-            xlabel=f"Net heat [{unit}]",
-            ylabel=f"Temperature, shifted by {show(approach / 2, 'delta_K')} [{typeset(degrees)}]",
+            xlabel=f"Net heat [{heat_unit}]",
+            ylabel=f"Temperature, shifted by {show(approach / 2, 'delta_K')} [{typeset(T_unit)}]",
         )
         for axes in (left, right):
             axes.set_xlim(left=0)

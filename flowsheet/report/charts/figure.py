@@ -1,4 +1,4 @@
-"""One style for every plot, and one way to save it. No figure touches pyplot's state."""
+"""The colours and the matplotlib set-up that all charts share. No figure touches pyplot's state."""
 
 import io
 from collections.abc import Iterator, Mapping
@@ -12,9 +12,12 @@ from flowsheet.io.storage import File, as_path, write_atomically
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#999999", "#333333")
-HOT, COLD, NEUTRAL, FAINT = "#c0392b", "#1f6fb2", "#444444", "#bbbbbb"
+HOT = "#c0392b"
+COLD = "#1f6fb2"
+NEUTRAL = "#444444"
+FAINT = "#bbbbbb"
 _COMMON_STYLE = {
     "text.parse_math": False,
     "axes.formatter.useoffset": False,
@@ -24,12 +27,17 @@ _COMMON_STYLE = {
 
 
 def check_plot(file: File) -> str:
-    """Refuse a plot that could not be saved, before any work is spent on it. Give its format."""
+    """Check that a plot can be saved, before any work is spent on it, and return its format, such as "png".
+
+    Raises:
+        InputError: if matplotlib is missing, the suffix is not that of a plot, or the folder does not exist.
+    """
     require("matplotlib", "report")
     path = as_path(file)
-    if path.suffix.lower() not in (".png", ".svg", ".pdf") or not path.parent.is_dir():
+    suffix = path.suffix.lower()
+    if suffix not in (".png", ".svg", ".pdf") or not path.parent.is_dir():
         raise InputError(f"The plot cannot be saved as {file}; give a .png, .svg or .pdf file in a folder that exists.")
-    return path.suffix.lower()[1:]
+    return suffix.removeprefix(".")
 
 
 @contextmanager

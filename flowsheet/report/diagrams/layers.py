@@ -1,4 +1,4 @@
-"""Layered layout, for both drawings: which column each node is in, and in which order down it.
+"""Layered layout for both diagrams: the column of each node, and the order of the nodes within a column.
 
 Graphviz is given only numbers, so no name can be read as its markup.
 """
@@ -7,20 +7,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 
 from flowsheet.extras import require
 
 _POINTS_PER_INCH = 72
-_TRIES = 12
+_MAX_ATTEMPTS = 12
 
 
 def columns_of(
     nodes: Iterable[str], links: Iterable[tuple[str, str]], spans: Mapping[str, int] | None = None
 ) -> dict[str, int]:
-    """Give each node's first column. Links come weightiest first, and one that would close a loop has no say.
+    """Return each node's first column, such that links run from left to right.
+
+    List the most important links first, because a link that would close a loop is ignored. `spans` gives the number
+    of columns that a node occupies, if that is more than one.
 
     >>> columns_of("abcd", [("a", "b"), ("b", "c"), ("c", "a"), ("d", "c")])
     {'a': 0, 'b': 1, 'c': 2, 'd': 1}
@@ -31,19 +34,20 @@ def columns_of(
         if not nx.has_path(graph, end, start):
             graph.add_edge(start, end)
     span = dict.fromkeys(graph, 1) | dict(spans or {})
-    onward, column = list(nx.topological_sort(graph)), dict.fromkeys(graph, 0)
-    for node in onward:
-        column[node] = max((column[one] + span[one] for one in graph.pred[node]), default=0)
-    # A side train, such as air and its fan, moves up to the unit that it serves.
-    for node in reversed(onward):
+    flow_order = list(nx.topological_sort(graph))
+    column = dict.fromkeys(graph, 0)
+    for node in flow_order:
+        column[node] = max((column[upstream] + span[upstream] for upstream in graph.pred[node]), default=0)
+    # A side train, such as air and its fan, moves right until it is next to the unit that it serves.
+    for node in reversed(flow_order):
         if graph.succ[node] and graph.in_degree(node) <= graph.out_degree(node):
-            column[node] = min(column[one] for one in graph.succ[node]) - span[node]
+            column[node] = min(column[downstream] for downstream in graph.succ[node]) - span[node]
     return column
 
 
 @dataclass(eq=False)
 class Cell:
-    """Room in a column, around a line at `y`, which `order` first sets. Cells of one `group` are kept together."""
+    """The space that one item takes in a column, centred on `y`. Cells of the same `group` are kept together."""
 
     column: int
     height: float
@@ -52,50 +56,78 @@ class Cell:
     y: float = 0.0
 
 
-Tie = tuple[Cell, Cell, int]
+class Edge(NamedTuple):
+    """A connection between cells in neighbouring columns. The higher its weight, the more a crossing costs."""
+
+    start: Cell
+    end: Cell
+    weight: int
 
 
-def order(cells: Sequence[Cell], ties: Sequence[Tie]) -> None:
-    """Give each cell a rough `y`, so that few ties cross. A tie joins cells of neighbouring columns, with a weight."""
-    ties = [(one, other, weight) if one.column < other.column else (other, one, weight) for one, other, weight in ties]
-    # Graphviz improves on the order that it is given only so far, so it gets several.
-    shuffled, dice, tried = list(cells), Random(0), []
-    for _ in range(_TRIES):
-        y = _placed(shuffled, ties)
-        crossed = sum(
-            (weight * other) ** 0.5
-            for (a, b, weight), (c, d, other) in combinations(ties, 2)
-            if a.column == c.column and (y[a] - y[c]) * (y[b] - y[d]) < 0
-        )
-        tried.append((crossed, y))
-        if not crossed:
+def order_cells(cells: Sequence[Cell], edges: Sequence[Edge]) -> None:
+    """Set a rough `y` on each cell, which orders the cells of each column so that few edges cross."""
+    rightward = [
+        edge if edge.start.column < edge.end.column else Edge(edge.end, edge.start, edge.weight) for edge in edges
+    ]
+    # Graphviz finds only a local optimum, so it is started from several orders. The seed keeps drawings repeatable.
+    shuffled_cells = list(cells)
+    random = Random(0)
+    attempts = []
+    for _ in range(_MAX_ATTEMPTS):
+        heights = _graphviz_heights(shuffled_cells, rightward)
+        cost = _crossing_cost(rightward, heights)
+        attempts.append((cost, heights))
+        if cost == 0:
             break
-        dice.shuffle(shuffled)
-        dice.shuffle(ties)
-    for cell, height in min(tried, key=lambda pair: pair[0])[1].items():
-        cell.y = height
+        random.shuffle(shuffled_cells)
+        random.shuffle(rightward)
+    _, best_heights = min(attempts, key=lambda attempt: attempt[0])
+    for cell, y in best_heights.items():
+        cell.y = y
 
 
-def _placed(cells: Sequence[Cell], ties: Sequence[Tie]) -> dict[Cell, float]:
+def _crossing_cost(edges: Sequence[Edge], y: Mapping[Cell, float]) -> float:
+    """Return the sum, over the pairs of rightward edges that cross, of the geometric mean of their weights."""
+
+    def cross(first: Edge, second: Edge) -> bool:
+        if first.start.column != second.start.column:
+            return False
+        return (y[first.start] - y[second.start]) * (y[first.end] - y[second.end]) < 0
+
+    costs: list[float] = [
+        (first.weight * second.weight) ** 0.5 for first, second in combinations(edges, 2) if cross(first, second)
+    ]
+    return sum(costs)
+
+
+def _graphviz_heights(cells: Sequence[Cell], edges: Sequence[Edge]) -> dict[Cell, float]:
+    """Return each cell's position within its column, as Graphviz's `dot` lays it out.
+
+    `dot` works from top to bottom, so its ranks are our columns and its x is our y.
+    """
     graph = require("pygraphviz", "report").AGraph(directed=True, strict=False, newrank="true", splines="none")
     graph.node_attr.update(shape="box", label="", fixedsize="true", height=0.1)
-    number = {cell: at for at, cell in enumerate(cells)}
+    node_id = {cell: index for index, cell in enumerate(cells)}
     for cell in cells:
-        graph.add_node(number[cell], width=cell.height / _POINTS_PER_INCH)
-    for at, group in enumerate(dict.fromkeys(cell.group for cell in cells if cell.group)):
-        graph.add_subgraph([number[cell] for cell in cells if cell.group == group], f"cluster{at}")
-    joined: nx.Graph[Any] = nx.Graph()
-    joined.add_nodes_from(cells)
-    for left, right, weight in ties:
-        graph.add_edge(number[left], number[right], weight=weight)
-        joined.add_edge(left, right)
-    # Graphviz would start each separate piece in the first column.
-    first = min(cell.column for cell in cells)
+        graph.add_node(node_id[cell], width=cell.height / _POINTS_PER_INCH)
+    groups = dict.fromkeys(cell.group for cell in cells if cell.group)
+    for index, group in enumerate(groups):
+        graph.add_subgraph([node_id[cell] for cell in cells if cell.group == group], f"cluster{index}")
+    undirected: nx.Graph[Any] = nx.Graph()
+    undirected.add_nodes_from(cells)
+    for left, right, weight in edges:
+        graph.add_edge(node_id[left], node_id[right], weight=weight)
+        undirected.add_edge(left, right)
+    # Graphviz would start each connected component in the first column, so a common root holds each in its own.
+    first_column = min(cell.column for cell in cells)
     graph.add_node("root", width=0.01)
-    for piece in nx.connected_components(joined):
-        start = min(piece, key=lambda cell: (cell.column, number[cell]))
-        graph.add_edge("root", number[start], minlen=start.column - first + 1)
+    for component in nx.connected_components(undirected):
+        leftmost = min(component, key=lambda cell: (cell.column, node_id[cell]))
+        graph.add_edge("root", node_id[leftmost], minlen=leftmost.column - first_column + 1)
     graph.layout("dot")
-    placed = {cell: float(graph.get_node(number[cell]).attr["pos"].partition(",")[0]) for cell in cells}
+    heights = {}
+    for cell in cells:
+        graphviz_x, _, _ = graph.get_node(node_id[cell]).attr["pos"].partition(",")
+        heights[cell] = float(graphviz_x)
     graph.close()
-    return placed
+    return heights

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
 
 
 def to_frame(table: Table) -> "pd.DataFrame":
-    """Give unrounded numbers in display units, indexed by the first column. A cell that does not apply is missing."""
+    """Return the table in display units, unrounded and indexed by its first column. Blank cells are missing values."""
     import pandas as pd
 
     table = table.in_units()
-    names = [heading(column) for column in table.columns]
-    numeric = {name: float for name, column in zip(names, table.columns, strict=True) if column.numeric}
-    frame = pd.DataFrame(list(table.rows), columns=names).astype(numeric).set_index(names[0])
+    headings = [heading(column) for column in table.columns]
+    dtypes = {name: float for name, column in zip(headings, table.columns, strict=True) if column.numeric}
+    frame = pd.DataFrame(list(table.rows), columns=headings).astype(dtypes).set_index(headings[0])
     return frame.reset_index(drop=True) if table.numbered else frame

@@ -5,23 +5,26 @@ from collections.abc import Iterable
 from html import escape
 
 from flowsheet.report.document import Column, Document, Table
-from flowsheet.report.formatting import written
+from flowsheet.report.formatting import formatted_tables
 
 
 def to_html(document: Document) -> str:
-    """Write a fragment of HTML, which takes its style from the page or notebook around it."""
+    """Return a fragment of HTML, which takes its style from the page or notebook around it."""
     parts = [f"<h3>{escape(document.title)}</h3>", *(f"<p>{escape(text)}</p>" for text in document.paragraphs)]
-    for table in written(document):
+    for table in formatted_tables(document):
         parts += [f"<h4>{escape(table.title)}</h4>", _html_table(table)]
         parts += [f"<p><small>{escape(note)}</small></p>" for note in table.notes]
     return "\n".join(['<div class="flowsheet">', *parts, "</div>"])
 
 
 def _html_table(table: Table) -> str:
+    alignments = ["right" if column.numeric else "left" for column in table.columns]
+
     def row(tag: str, cells: Iterable[object]) -> str:
-        sides = ("right" if column.numeric else "left" for column in table.columns)
-        pairs = zip(cells, sides, strict=True)
-        return "".join(f'<{tag} style="text-align: {side}">{escape(str(cell))}</{tag}>' for cell, side in pairs)
+        return "".join(
+            f'<{tag} style="text-align: {alignment}">{escape(str(cell))}</{tag}>'
+            for cell, alignment in zip(cells, alignments, strict=True)
+        )
 
     body = "\n".join(f"<tr>{row('td', cells)}</tr>" for cells in table.rows)
     head = row("th", map(heading, table.columns))
@@ -29,14 +32,14 @@ def _html_table(table: Table) -> str:
 
 
 def heading(column: Column) -> str:
-    """Write a column's name and unit on one line."""
+    """Return a column's name and unit on one line."""
     return f"{column.name} [{column.measure}]" if column.measure else column.name
 
 
 def to_markdown(document: Document, level: int = 1) -> str:
-    """Write Markdown under a heading of the given level."""
+    """Return the document as Markdown, under a heading of the given level."""
     blocks = [f"{'#' * level} {document.title}", *document.paragraphs]
-    for table in written(document):
+    for table in formatted_tables(document):
         lines = [
             _markdown_row(map(heading, table.columns)),
             _markdown_row("--:" if column.numeric else "---" for column in table.columns),
@@ -47,4 +50,5 @@ def to_markdown(document: Document, level: int = 1) -> str:
 
 
 def _markdown_row(cells: Iterable[object]) -> str:
-    return "| " + " | ".join(re.sub(r"\s+", " ", str(cell)).replace("|", r"\|") for cell in cells) + " |"
+    texts = [re.sub(r"\s+", " ", str(cell)).replace("|", r"\|") for cell in cells]
+    return f"| {' | '.join(texts)} |"

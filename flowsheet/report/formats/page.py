@@ -7,51 +7,57 @@ from importlib.resources import files
 from flowsheet.extras import require
 from flowsheet.report.document import Document, Table
 from flowsheet.report.escaping import writable
-from flowsheet.report.formatting import typeset, written
+from flowsheet.report.formatting import formatted_tables, typeset
 from flowsheet.report.sections import Contents, Section
 from flowsheet.report.tables.streams import by_composite
 
-# The width of the text on an upright page, over the height left for a drawing on one that is turned.
-_BROAD = 182 / 160
+# A drawing wider than this ratio prints larger in landscape. It is the width of the text on a portrait page over the
+# height left for a drawing on a landscape one, both in mm.
+_LANDSCAPE_ASPECT_RATIO = 182 / 160
 
 
-def _tables(section: Section) -> list[Table]:
-    tables = [
-        part
-        for name, table in section.tables.items()
-        for part in (by_composite(table) if name == "streams" else [table])
-    ]
-    # A title that repeats its section's says nothing.
-    return [replace(one, title="") if one.title == section.title else one for one in written(Document("", (), tables))]
+def _section_tables(section: Section) -> list[Table]:
+    """Return a section's tables with their cells as text, and without any title that repeats the section's."""
+    tables = []
+    for name, table in section.tables.items():
+        tables += by_composite(table) if name == "streams" else [table]
+    formatted = formatted_tables(Document("", tables=tables))
+    return [replace(table, title="") if table.title == section.title else table for table in formatted]
 
 
-def _is_broad(svg: str) -> bool:
-    """Say whether a drawing prints larger across a page than down it."""
-    box = re.search(r'viewBox="\S+ \S+ (\S+) (\S+)"', svg)
-    return box is not None and float(box[1]) > _BROAD * float(box[2])
+def _suits_landscape(svg: str) -> bool:
+    """Return whether a drawing prints larger on a landscape page than on a portrait one."""
+    view_box = re.search(r'viewBox="\S+ \S+ (\S+) (\S+)"', svg)
+    if view_box is None:
+        return False
+    width, height = map(float, view_box.groups())
+    return width > _LANDSCAPE_ASPECT_RATIO * height
 
 
-def _drawn(section: Section) -> dict[str, object]:
-    drawn = [(one, one.draw()) for one in section.pictures]
-    pictures = [
-        (one.caption, svg, one.kind) for one, svgs in drawn for svg in ([svgs] if isinstance(svgs, str) else svgs)
-    ]
+def _template_data(section: Section) -> dict[str, object]:
+    """Draw a section's pictures, and return what the template needs to show the section."""
+    pictures = []
+    for picture in section.pictures:
+        drawing = picture.draw()
+        sheets = [drawing] if isinstance(drawing, str) else drawing
+        pictures += [(picture.caption, svg, picture.kind) for svg in sheets]
     return {
         "title": section.title,
         "id": section.title.lower().replace(" ", "-"),
         "pictures": pictures,
-        "landscape": any(kind == "drawing" and _is_broad(svg) for _, svg, kind in pictures),
-        "tables": _tables(section),
+        "landscape": any(kind == "drawing" and _suits_landscape(svg) for _, svg, kind in pictures),
+        "tables": _section_tables(section),
     }
 
 
 def to_page(contents: Contents) -> str:
-    """Write the page. Everything is escaped but the pictures, which escape their own text."""
+    """Return the HTML page. The template escapes everything but the pictures, which escape their own text."""
     jinja = require("jinja2", "report")
     environment = jinja.Environment(
         autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["typeset"] = typeset
     template = environment.from_string(files("flowsheet.report.formats").joinpath("page.html.jinja").read_text("utf-8"))
-    filled = [section for section in map(_drawn, contents.sections) if section["pictures"] or section["tables"]]
-    return writable(template.render(contents=contents, sections=filled))
+    sections = [_template_data(section) for section in contents.sections]
+    filled_sections = [section for section in sections if section["pictures"] or section["tables"]]
+    return writable(template.render(contents=contents, sections=filled_sections))

@@ -48,7 +48,7 @@ class Tabulated(Printed):
         """Return the tables by name."""
 
     def table(self, name: str | None = None, *, units: str = "metric") -> "pd.DataFrame":
-        """Get one table as a pandas data frame.
+        """Return one table as a pandas data frame.
 
         Args:
             name: one of the tables listed in the description of this class. Default: its main table.

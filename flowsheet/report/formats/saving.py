@@ -1,4 +1,4 @@
-"""Reports as files, in the format that a name's suffix gives."""
+"""Saving a report, in the format that the file's suffix names."""
 
 import os
 from collections.abc import Collection
@@ -13,32 +13,39 @@ if TYPE_CHECKING:
     from flowsheet.report.sections import Contents
     from flowsheet.results.solved import SolvedPlant
 
-# What each format needs of the `report` extra.
-_NEEDS = {
+# The modules of the `report` extra that each format needs.
+_REQUIRED_MODULES = {
     ".html": ("jinja2", "matplotlib", "pygraphviz"),
     ".xlsx": (),
     ".svg": ("pygraphviz",),
     ".png": ("matplotlib", "pygraphviz"),
 }
-OF_A_PLANT, OF_A_COMPARISON = tuple(_NEEDS), (".html", ".xlsx")
+# The suffixes that each kind of report may have.
+OF_A_PLANT = tuple(_REQUIRED_MODULES)
+OF_A_COMPARISON = (".html", ".xlsx")
 
 
 def check_report(file: File, suffixes: Collection[str]) -> str:
-    """Refuse a report that could not be made, before any work is spent on it. Give its suffix."""
+    """Check that a report can be saved, before any work is spent on it, and return the file's suffix in lower case.
+
+    Raises:
+        InputError: if the suffix is not among `suffixes`, the folder does not exist, or a library is missing.
+    """
     suffix = Path(file).suffix.lower() if isinstance(file, str | os.PathLike) else ""
     if suffix not in suffixes:
-        raise InputError(f"{str(file)!r} cannot name this report; end the name with one of {', '.join(suffixes)}.")
-    if not os.path.isdir(Path(file).parent):  # noqa: PTH112, as Path.is_dir raises for a name that is too long
         raise InputError(
-            f"{file} cannot be written: there is no folder {Path(file).parent}. Make it, or choose another."
+            f"This report cannot be saved as {str(file)!r}; end the name with one of {', '.join(suffixes)}."
         )
-    for module in _NEEDS[suffix]:
+    folder = Path(file).parent
+    if not os.path.isdir(folder):  # noqa: PTH112, as Path.is_dir raises for a name that is too long
+        raise InputError(f"{file} cannot be written: there is no folder {folder}. Make it, or choose another.")
+    for module in _REQUIRED_MODULES[suffix]:
         require(module, "report")
     return suffix
 
 
 def save_contents(contents: "Contents", file: File, suffix: str) -> None:
-    """Write a page or a workbook."""
+    """Save a report as a workbook if `suffix` is `.xlsx`, and otherwise as an HTML page."""
     if suffix == ".xlsx":
         from flowsheet.report.formats.workbook import to_workbook
 
@@ -50,7 +57,7 @@ def save_contents(contents: "Contents", file: File, suffix: str) -> None:
 
 
 def save_report(solved: "SolvedPlant", file: File) -> None:
-    """Write a plant's report, or its diagram alone."""
+    """Save a plant's report or, for an `.svg` or `.png` file, its process diagram alone."""
     suffix = check_report(file, OF_A_PLANT)
     if suffix in (".svg", ".png"):
         from flowsheet.report.diagrams.diagram import diagram_png, diagram_svg

@@ -1,4 +1,4 @@
-"""The tables of several solved plants, side by side and in one money."""
+"""The tables of several solved plants, side by side and in one currency and cost year."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,161 +14,231 @@ from flowsheet.network.network import unit_of
 from flowsheet.network.summary import SUMMARY, power_of
 from flowsheet.quantities import Measured, show, significant
 from flowsheet.report.document import Column, Document, Table
-from flowsheet.report.tables.balances import weights
-from flowsheet.report.tables.costs import breakdown, money_of
+from flowsheet.report.tables.balances import unit_weights
+from flowsheet.report.tables.costs import breakdown
 from flowsheet.results.solved import SolvedPlant
 
 _FIGURES = (
-    *("net_power", "bought_power", "fuel_input", "outside_heat", "net_efficiency", "running_hours"),
-    *("feed_rate", "dry_feed_rate", "yearly_dry_feed", "feed_moisture", "feed_lhv"),
-    *("capital_cost", "specific_capital", "annual_cost", "electricity_cost"),
+    "net_power",
+    "bought_power",
+    "fuel_input",
+    "outside_heat",
+    "net_efficiency",
+    "running_hours",
+    "feed_rate",
+    "dry_feed_rate",
+    "yearly_dry_feed",
+    "feed_moisture",
+    "feed_lhv",
+    "capital_cost",
+    "specific_capital",
+    "annual_cost",
+    "electricity_cost",
 )
-# The money is converted, and the rest bear on the cash flow alone, which is not compared.
+_MONEY_FIGURES = ("capital_cost", "annual_cost", "electricity_cost")
+# The currency and year are converted. The others affect only the cash flow, which is not compared.
 _NOT_COMPARED = ("currency", "year", "sale_price", "tax_rate", "depreciation_years", "cash_flow", "discount_rate")
-_SAME = 1e-4
+# Values within this relative difference count as equal.
+_TOLERANCE = 1e-4
+_CURRENCY_CODE_LENGTH = 3
+_SECONDS_PER_HOUR = 3600
+_KG_PER_TONNE = 1000
+_W_PER_KW = 1000
 
 
 class SideBySide:
-    """Results by label. `terms` are those of the first that is costed, and give the common money."""
+    """The figures, notes and tables that compare several solved plants.
+
+    Attributes:
+        results: the plants, by label.
+        appraisals: the costs of the plants that have them, by label.
+        terms: the `Economics` of the first costed plant, to whose currency and year all money is converted.
+        has_sites: whether any plant has sites.
+        per_kwh: whether costs are compared per kWh, which needs every costed plant to sell electricity.
+    """
 
     def __init__(self, results: Mapping[str, SolvedPlant]) -> None:
         self.results = results
-        self.costed = {label: costs for label, solved in results.items() if (costs := solved.costs)}
-        self.terms = next((costs.economics for costs in self.costed.values()), None)
-        self.have_sites = any(solved.network.spans_sites for solved in results.values())
-        self.per_kwh = all(costs.electricity > 0 for costs in self.costed.values())
+        self.appraisals = {label: solved.costs for label, solved in results.items() if solved.costs}
+        self.terms = next((appraisal.economics for appraisal in self.appraisals.values()), None)
+        self.has_sites = any(solved.network.spans_sites for solved in results.values())
+        self.per_kwh = all(appraisal.electricity > 0 for appraisal in self.appraisals.values())
 
-    def _converted(self, amount: float, own: Economics, per: str = "") -> Measured:
-        terms = self.terms or own
-        factor = conversion(own.currency, own.year, terms.currency, terms.year)[0]
-        return Measured(amount * factor, terms.currency + per)
+    def _in_common_money(self, amount: float, economics: Economics, per: str = "") -> Measured:
+        """Return an amount converted from the currency and year of `economics`. `per` ends its measure, as "/yr"."""
+        common = self.terms or economics
+        factor, _ = conversion(economics.currency, economics.year, common.currency, common.year)
+        return Measured(amount * factor, common.currency + per)
 
     def figures(self, solved: SolvedPlant) -> dict[str, Measured]:
-        """Give one plant's column of the summary."""
-        figures = {name: one for name, one in solved.summary.items() if name in SUMMARY} | _feed(solved)
-        if costs := solved.costs:
-            for name in figures.keys() & {"capital_cost", "annual_cost", "electricity_cost"}:
-                figures[name] = self._converted(figures[name], costs.economics, figures[name].measure[3:])
+        """Return one plant's column of the summary."""
+        figures = {name: value for name, value in solved.summary.items() if name in SUMMARY}
+        figures |= _feed_figures(solved)
+        if solved.costs:
+            for name in figures.keys() & _MONEY_FIGURES:
+                per = _after_currency(figures[name].measure)
+                figures[name] = self._in_common_money(figures[name], solved.costs.economics, per)
             hours = power_of(solved.snapshot).running * HOURS_PER_YEAR
             figures["running_hours"] = Measured(hours, "h/yr")
             if "dry_feed_rate" in figures:
-                figures["yearly_dry_feed"] = Measured(figures["dry_feed_rate"] * hours * 3600 / 1000, "t/yr")
-            if (kilowatts := figures["net_power"] / 1000) > 0:
+                tonnes = figures["dry_feed_rate"] * hours * _SECONDS_PER_HOUR / _KG_PER_TONNE
+                figures["yearly_dry_feed"] = Measured(tonnes, "t/yr")
+            kilowatts = figures["net_power"] / _W_PER_KW
+            if kilowatts > 0:
                 capital = figures["capital_cost"]
                 figures["specific_capital"] = Measured(capital / kilowatts, f"{capital.measure}/kW")
         return {name: figures[name] for name in _FIGURES if name in figures}
 
     def costs(self, solved: SolvedPlant, by: str) -> dict[str, Measured]:
-        """Give one plant's costs by `step` or `centre`: per kWh, or per year if a plant sells no electricity."""
-        if (costs := solved.costs) is None:
+        """Return one plant's costs by `step` or `centre`: per kWh, or per year if any plant sells no electricity."""
+        appraisal = solved.costs
+        if appraisal is None:
             return {}
-        totals = breakdown(costs, by)
+        totals = breakdown(appraisal, by)
         totals["total"] = sum(totals.values())
-        divisor, per = (costs.electricity, "/kWh") if self.per_kwh else (1.0, "/yr")
-        return {name: self._converted(total / divisor, costs.economics, per) for name, total in totals.items()}
+        divisor, per = (appraisal.electricity, "/kWh") if self.per_kwh else (1.0, "/yr")
+        return {name: self._in_common_money(cost / divisor, appraisal.economics, per) for name, cost in totals.items()}
 
-    def _assumptions(self) -> dict[str, dict[str, str]]:
-        """Give each plant's value of the terms on which the plants differ."""
+    def _format_assumption(self, economics: Economics, name: str) -> str:
+        """Return one parameter of `economics` as text, with a price in the common currency and year."""
+        value = getattr(economics, name)
+        if isinstance(value, Price):
+            money = value.money(economics.year).to(economics.currency, economics.year)
+            price = self._in_common_money(money.amount, economics, _after_currency(value.measure))
+            return f"{significant(price)} {price.measure}"
+        if isinstance(value, int | float):
+            return show(value, measure_of(value))
+        return str(value).lower()
 
-        def term(own: Economics, name: str) -> str:
-            if isinstance(value := getattr(own, name), Price):
-                money = value.money(own.year).to(own.currency, own.year)
-                price = self._converted(money.amount, own, value.measure[3:])
-                return f"{significant(price)} {price.measure}"
-            return show(value, measure_of(value)) if isinstance(value, int | float) else str(value).lower()
+    def _differing_assumptions(self) -> dict[str, dict[str, str]]:
+        """Return the parameters of `Economics` on which the plants differ, each with its values by plant."""
+        differing = {}
+        for name in Economics.parameters:
+            if name in _NOT_COMPARED:
+                continue
+            values = {
+                label: self._format_assumption(appraisal.economics, name)
+                for label, appraisal in self.appraisals.items()
+            }
+            if len(set(values.values())) > 1:
+                differing[name] = values
+        return differing
 
-        terms = {
-            name: {label: term(costs.economics, name) for label, costs in self.costed.items()}
-            for name in Economics.parameters
-            if name not in _NOT_COMPARED
-        }
-        return {name: values for name, values in terms.items() if len(set(values.values())) > 1}
+    def _money_notes(self, common: Economics) -> Iterator[str]:
+        """Yield notes on the common currency and year, on the plants converted to it, and on those with no costs."""
+        yield f"Money is {common.currency} of {common.year}."
+        labels_by_money: dict[tuple[str, int], list[str]] = {}
+        for label, appraisal in self.appraisals.items():
+            labels_by_money.setdefault((appraisal.economics.currency, appraisal.economics.year), []).append(label)
+        del labels_by_money[common.currency, common.year]
+        for (currency, year), labels in labels_by_money.items():
+            factor, estimates = conversion(currency, year, common.currency, common.year)
+            caveats = "".join(f"; {estimate} is an estimate" for estimate in estimates)
+            yield (
+                f"Converted from {currency} of {year} by exchange rate and plant cost index "
+                f"(x {significant(factor)}{caveats}): {'; '.join(labels)}."
+            )
+        uncosted = [label for label in self.results if label not in self.appraisals]
+        if uncosted:
+            yield f"Not costed: {'; '.join(uncosted)}."
 
     def notes(self) -> Iterator[str]:
-        """Say what was converted, and where the plants are not on one basis."""
-        if terms := self.terms:
-            yield f"Money is {terms.currency} of {terms.year}."
-            moneys: dict[tuple[str, int], list[str]] = {}
-            for label, costs in self.costed.items():
-                moneys.setdefault((costs.economics.currency, costs.economics.year), []).append(label)
-            for labels in list(moneys.values())[1:]:
-                costs = self.costed[labels[0]]
-                factor, estimates = conversion(
-                    costs.economics.currency, costs.economics.year, terms.currency, terms.year
-                )
-                doubt = "".join(f"; {estimate} is an estimate" for estimate in estimates)
-                yield (
-                    f"Converted from {money_of(costs)} by exchange rate and plant cost index "
-                    f"(x {significant(factor)}{doubt}): {'; '.join(labels)}."
-                )
-            if uncosted := [label for label in self.results if label not in self.costed]:
-                yield f"Not costed: {'; '.join(uncosted)}."
+        """Yield notes on what was converted, and on where the plants are not on the same basis."""
+        if self.terms:
+            yield from self._money_notes(self.terms)
         columns = [self.figures(solved) for solved in self.results.values()]
         if _differ(columns, "net_power"):
             yield "The plants differ in net power, and size bears on efficiency and cost."
         if _differ(columns, "feed_moisture") or _differ(columns, "feed_lhv"):
             yield "The plants differ in their feed: see feed_moisture and feed_lhv."
-        differing = self._assumptions()
-        if _differ(columns, "running_hours") and ("availability" not in differing or self.have_sites):
+        differing = self._differing_assumptions()
+        availability_explains_hours = "availability" in differing and not self.has_sites
+        if _differ(columns, "running_hours") and not availability_explains_hours:
             yield "The plants differ in their running hours."
         if differing:
             yield f"The plants differ in their financial assumptions: {', '.join(differing)}."
 
-    def _table(self, title: str, heading: str, order: Iterable[str], found: Sequence[Mapping[str, Measured]]) -> Table:
-        rows = [(name, *(one.get(name) for one in found)) for name in order if any(name in one for one in found)]
+    def _table(
+        self, title: str, heading: str, row_names: Iterable[str], columns: Sequence[Mapping[str, Measured]]
+    ) -> Table:
+        """Return a table with one column for each plant, without the rows that no plant has."""
+        rows = [
+            (name, *(column.get(name) for column in columns))
+            for name in row_names
+            if any(name in column for column in columns)
+        ]
         return Table(title, [Column(heading), *(Column(label, mixed=True) for label in self.results)], rows)
 
     def tables(self) -> dict[str, Table]:
-        """Make the tables, by name."""
-        results = self.results.values()
-        what = "Cost of electricity" if self.per_kwh else "Yearly cost"
-        steps, centres = ([self.costs(solved, by) for solved in results] for by in ("step", "centre"))
-        summary = self._table("Summary", "Figure", _FIGURES, [self.figures(solved) for solved in results])
-        basis = ["Feed is the largest fuel, as delivered. Efficiency is on the LHV of all fuel."]
-        if self.have_sites:
-            basis.append("With several sites, flows are the yearly totals over the hours of generation.")
-        assumptions = [(name, *map(values.get, self.results)) for name, values in self._assumptions().items()]
+        """Return the tables, by name."""
+        plants = self.results.values()
+        cost_title = "Cost of electricity" if self.per_kwh else "Yearly cost"
+        steps = [self.costs(solved, "step") for solved in plants]
+        centres = [self.costs(solved, "centre") for solved in plants]
+        summary = self._table("Summary", "Figure", _FIGURES, [self.figures(solved) for solved in plants])
+        summary_notes = ["Feed is the largest fuel, as delivered. Efficiency is on the LHV of all fuel."]
+        if self.has_sites:
+            summary_notes.append("With several sites, flows are the yearly totals over the hours of generation.")
+        assumption_columns = [Column("Term"), *(Column(label) for label in self.results)]
+        assumptions = [
+            (name, *(values.get(label) for label in self.results))
+            for name, values in self._differing_assumptions().items()
+        ]
         warnings = [(label, text) for label, solved in self.results.items() for text in solved.warnings]
         return {
-            "summary": replace(summary, notes=basis),
-            "steps": self._table(f"{what}, by step", "Step", (*STEPS, "total"), steps),
-            "centres": self._table(f"{what}, by cost centre", "Centre", (*CENTRES, "total"), centres),
-            "assumptions": Table("Assumptions that differ", [*map(Column, ("Term", *self.results))], assumptions),
+            "summary": replace(summary, notes=summary_notes),
+            "steps": self._table(f"{cost_title}, by step", "Step", (*STEPS, "total"), steps),
+            "centres": self._table(f"{cost_title}, by cost centre", "Centre", (*CENTRES, "total"), centres),
+            "assumptions": Table("Assumptions that differ", assumption_columns, assumptions),
             "warnings": Table("Warnings", [Column("Plant"), Column("Warning", prose=True)], warnings),
         }
 
     def document(self, notes: Sequence[str]) -> Document:
-        """Make the report. A heading may break after its plant's name and between its settings."""
-
-        def breakable(column: Column) -> Column:
-            return replace(column, name=column.name.replace(":", ": ").replace(",", ", ").replace("  ", " "))
-
-        tables = [replace(one, columns=[*map(breakable, one.columns)]) for one in self.tables().values()]
+        """Return the printed report, which opens with `notes`."""
+        tables = [
+            replace(table, columns=[_with_breakable_heading(column) for column in table.columns])
+            for table in self.tables().values()
+        ]
         return Document("Comparison", notes, tables)
 
 
+def _with_breakable_heading(column: Column) -> Column:
+    """Return the column with spaces in its heading, so that it can wrap after a plant's name and between settings."""
+    return replace(column, name=column.name.replace(":", ": ").replace(",", ", ").replace("  ", " "))
+
+
+def _after_currency(measure: str) -> str:
+    """Return what follows the currency in a measure: "/kWh" for "USD/kWh"."""
+    return measure[_CURRENCY_CODE_LENGTH:]
+
+
 def _differ(columns: Sequence[Mapping[str, float]], name: str) -> bool:
+    """Return whether the plants that have a figure disagree on it."""
     values = [column[name] for column in columns if name in column]
-    return bool(values) and max(values) - min(values) > _SAME * max(map(abs, values))
+    if not values:
+        return False
+    return max(values) - min(values) > _TOLERANCE * max(map(abs, values))
 
 
-def _feed(solved: SolvedPlant) -> dict[str, Measured]:
-    """Describe the fuel that brings in the most energy."""
-    snapshot, weight = solved.snapshot, weights(solved)
-    fuels = [
-        (stream, weight[unit_of(path)])
-        for path, stream in snapshot.streams.items()
-        if not snapshot.network.units[unit_of(path)].inlets
-        and isinstance(stream, Stream | Energy)
-        and stream.lhv_flow > 0
-        and stream.mass_flow > 0
-    ]
+def _feed_figures(solved: SolvedPlant) -> dict[str, Measured]:
+    """Return the flow, moisture and LHV of the fuel that brings in the most energy; nothing if there is no fuel."""
+    weights = unit_weights(solved)
+    fuels = []
+    for path, stream in solved.snapshot.streams.items():
+        is_feed = not solved.network.units[unit_of(path)].inlets
+        if is_feed and isinstance(stream, Stream | Energy) and stream.lhv_flow > 0 and stream.mass_flow > 0:
+            fuels.append((stream, weights[unit_of(path)]))
     if not fuels:
         return {}
-    main = max(fuels, key=lambda fuel: fuel[0].lhv_flow * fuel[1])[0]
-    lhv = main.lhv_flow / main.mass_flow
-    rate = sum(one.mass_flow * times for one, times in fuels if abs(one.lhv_flow / one.mass_flow - lhv) < _SAME * lhv)
-    moisture = main.moisture or 0.0
+    main_fuel, _ = max(fuels, key=lambda fuel_and_weight: fuel_and_weight[0].lhv_flow * fuel_and_weight[1])
+    lhv = main_fuel.lhv_flow / main_fuel.mass_flow
+    # Feeds with the same LHV count as the same fuel.
+    rate = sum(
+        fuel.mass_flow * weight
+        for fuel, weight in fuels
+        if abs(fuel.lhv_flow / fuel.mass_flow - lhv) < _TOLERANCE * lhv
+    )
+    moisture = main_fuel.moisture or 0.0
     return {
         "feed_rate": Measured(rate, "kg/s"),
         "dry_feed_rate": Measured(rate * (1 - moisture), "kg_dry/s"),

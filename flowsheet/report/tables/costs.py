@@ -8,7 +8,7 @@ from flowsheet.report.document import Cell, Column, Table
 from flowsheet.results.costing import Appraisal
 from flowsheet.results.solved import SolvedPlant
 
-_WORTH = (
+_PROFITABILITY_FIGURES = (
     "sale_price",
     "npv",
     "irr",
@@ -17,83 +17,100 @@ _WORTH = (
     "break_even_product_price",
     "break_even_feed_price",
 )
+_GROUP_ORDER = {"step": STEPS, "centre": CENTRES}
 
 
-def money_of(appraisal: Appraisal) -> str:
-    """Name the money of a plant's costs."""
+def currency_and_year(appraisal: Appraisal) -> str:
+    """Return the currency and the cost year of a plant's costs, such as "USD of 2023"."""
     return f"{appraisal.economics.currency} of {appraisal.economics.year}"
 
 
 def breakdown(appraisal: Appraisal, by: str) -> dict[str, float]:
-    """Add up the yearly costs by `step`, `centre` or `item`."""
-    totals = dict.fromkeys({"step": STEPS, "centre": CENTRES}.get(by, ()), 0.0)
+    """Return the yearly costs grouped by `step`, `centre` or `item`, without the groups that cost nothing."""
+    totals = dict.fromkeys(_GROUP_ORDER.get(by, ()), 0.0)
     for entry in appraisal.ledger:
-        totals[getattr(entry, by)] = totals.get(getattr(entry, by), 0.0) + entry.amount
-    return {name: total for name, total in totals.items() if total}
+        group = getattr(entry, by)
+        totals[group] = totals.get(group, 0.0) + entry.amount
+    return {group: total for group, total in totals.items() if total}
 
 
-def _costs(solved: SolvedPlant, by: str, title: str) -> Table:
-    if (appraisal := solved.costs) is None:
-        return Table(title, [Column(by.capitalize())], [])
-    currency, totals = appraisal.economics.currency, breakdown(appraisal, by)
-    capital: dict[str, float] = {}
+def _capital_breakdown(appraisal: Appraisal, by: str) -> dict[str, float]:
+    """Return the capital cost grouped by `step`, `centre` or `item`."""
+    totals: dict[str, float] = {}
     for entry in appraisal.ledger:
         if entry.centre == "capital":
-            capital[getattr(entry, by)] = capital.get(getattr(entry, by), 0.0) + appraisal.capital[entry.item]
-    totals["total"], capital["total"] = sum(totals.values()), sum(appraisal.capital.values())
-    what, per, made = "electricity", "kWh", appraisal.electricity
-    if made <= 0 < appraisal.product:
-        what, per, made = "product", "GJ", appraisal.product
-    rows = [(name, capital.get(name), total, total / made if made > 0 else None) for name, total in totals.items()]
-    columns = [
-        Column(by.capitalize()),
-        Column("Capital", currency),
-        Column("Yearly", f"{currency}/yr"),
-        Column(f"Of {what}", f"{currency}/{per}"),
-    ]
-    return Table(f"{title}, in {money_of(appraisal)}", columns, rows)
+            group = getattr(entry, by)
+            totals[group] = totals.get(group, 0.0) + appraisal.capital[entry.item]
+    return totals
+
+
+def _cost_table(solved: SolvedPlant, by: str, title: str) -> Table:
+    """Return the table of capital cost, yearly cost and cost per unit of output. It is empty if there are no costs."""
+    appraisal = solved.costs
+    if appraisal is None:
+        return Table(title, [Column(by.capitalize())], [])
+    yearly = breakdown(appraisal, by)
+    yearly["total"] = sum(yearly.values())
+    capital = _capital_breakdown(appraisal, by)
+    capital["total"] = sum(appraisal.capital.values())
+
+    currency = appraisal.economics.currency
+    if appraisal.electricity <= 0 and appraisal.product > 0:
+        output = appraisal.product
+        per_output = Column("Of product", f"{currency}/GJ")
+    else:
+        output = appraisal.electricity
+        per_output = Column("Of electricity", f"{currency}/kWh")
+    rows = [(group, capital.get(group), cost, cost / output if output > 0 else None) for group, cost in yearly.items()]
+    columns = [Column(by.capitalize()), Column("Capital", currency), Column("Yearly", f"{currency}/yr"), per_output]
+    return Table(f"{title}, in {currency_and_year(appraisal)}", columns, rows)
 
 
 def costs_by_step(solved: SolvedPlant) -> Table:
-    """Make the table of costs by step of the chain."""
-    return _costs(solved, "step", "Costs by step")
+    """Return the table of costs by process step."""
+    return _cost_table(solved, "step", "Costs by step")
 
 
 def costs_by_centre(solved: SolvedPlant) -> Table:
-    """Make the table of costs by cost centre."""
-    return _costs(solved, "centre", "Costs by cost centre")
+    """Return the table of costs by cost centre."""
+    return _cost_table(solved, "centre", "Costs by cost centre")
 
 
 def costs_by_item(solved: SolvedPlant) -> Table:
-    """Make the table of costs by item."""
-    return _costs(solved, "item", "Costs by item")
+    """Return the table of costs by item."""
+    return _cost_table(solved, "item", "Costs by item")
 
 
 def cash_flow(solved: SolvedPlant) -> Table:
-    """Make the yearly cash-flow table."""
-    if (appraisal := solved.costs) is None:
+    """Return the yearly cash-flow table."""
+    appraisal = solved.costs
+    if appraisal is None:
         return Table("Cash flow", [Column("Year")], [])
-    years, currency = appraisal.cash_flow.rows, appraisal.economics.currency
+    years = appraisal.cash_flow.rows
+    currency = appraisal.economics.currency
     names = [name for name in years[0] if name != "year"]
     rows: list[list[Cell]] = [[f"{year['year']:.0f}", *(year[name] for name in names)] for year in years]
     columns = [Column("Year"), *(Column(name.replace("_", " ").capitalize(), currency) for name in names)]
-    title = f"Cash flow, {appraisal.economics.cash_flow}, from {money_of(appraisal)}"
+    title = f"Cash flow, {appraisal.economics.cash_flow}, from {currency_and_year(appraisal)}"
     return Table(title, columns, rows, ["The NPV is the sum of the present values. Depreciation only lowers the tax."])
 
 
 def worth(solved: SolvedPlant) -> Table:
-    """Make the table of NPV, IRR, payback and break-even prices, which says so where one does not exist."""
-    snapshot, appraisal = solved.snapshot, solved.costs
+    """Return the table of NPV, IRR, payback and break-even prices, with a note if there is no IRR or no payback."""
+    appraisal = solved.costs
     columns = [Column("Figure"), Column("Value", mixed=True)]
     if appraisal is None:
         return Table("Worth", columns, [])
-    readings = {name: resolve(snapshot.network, f"{ECONOMICS}.{name}") for name in _WORTH}
-    values = {name: reading.get(snapshot) for name, reading in readings.items()}
+    readings = {name: resolve(solved.network, f"{ECONOMICS}.{name}") for name in _PROFITABILITY_FIGURES}
+    values = {name: reading.get(solved.snapshot) for name, reading in readings.items()}
     if appraisal.electricity <= 0:
         del values["sale_price"]
     rows = [
         (name, Measured(value, readings[name].measure or "")) for name, value in values.items() if value is not None
     ]
-    notes = ["There is no IRR: no single rate makes the NPV zero."] * (values["irr"] is None)
-    notes += [f"The plant does not pay back in its {appraisal.economics.life} years."] * (values["payback"] is None)
-    return Table(f"Worth, {appraisal.economics.cash_flow}, in {money_of(appraisal)}", columns, rows, notes)
+    notes = []
+    if values["irr"] is None:
+        notes.append("There is no IRR: no single rate makes the NPV zero.")
+    if values["payback"] is None:
+        notes.append(f"The plant does not pay back in its {appraisal.economics.life} years.")
+    return Table(f"Worth, {appraisal.economics.cash_flow}, in {currency_and_year(appraisal)}", columns, rows, notes)

@@ -8,31 +8,47 @@ from flowsheet.core.exchange import Exchange, Side
 from flowsheet.report.document import Column, Table
 
 
-def least_approach(exchange: Exchange) -> float | None:
-    """Give the least difference between the two sides, which lies at a corner of one of them.
+def min_approach(exchange: Exchange) -> float | None:
+    """Return the minimum temperature difference between the two sides in K, or None if there is only one side.
+
+    Both curves are piecewise linear, so the minimum lies at a corner of one of them.
 
     >>> boiling = Side(((0.0, 300.0), (40.0, 400.0), (100.0, 400.0)))
-    >>> least_approach(Exchange(hot=Side.between(100.0, 475.0, 375.0), cold=boiling))
+    >>> min_approach(Exchange(hot=Side.between(100.0, 475.0, 375.0), cold=boiling))
     15.0
     """
     if exchange.hot is None or exchange.cold is None:
         return None
-    hot, cold = np.array(exchange.hot.points).T, np.array(exchange.cold.points).T
-    return float(min((hot[1] - np.interp(hot[0], *cold)).min(), (np.interp(cold[0], *hot) - cold[1]).min()))
+    hot_heat, hot_T = np.array(exchange.hot.points).T
+    cold_heat, cold_T = np.array(exchange.cold.points).T
+    at_hot_corners = hot_T - np.interp(hot_heat, cold_heat, cold_T)
+    at_cold_corners = np.interp(cold_heat, hot_heat, hot_T) - cold_T
+    return float(min(at_hot_corners.min(), at_cold_corners.min()))
 
 
-def _ends(side: Side | None) -> tuple[float | None, float | None]:
-    return (side.points[0][1], side.points[-1][1]) if side else (None, None)
+def _temperature_range(side: Side | None) -> tuple[float | None, float | None]:
+    """Return the temperatures in K at the cold end and at the hot end of a side."""
+    if side is None:
+        return None, None
+    temperatures = [T for _, T in side.points]
+    return temperatures[0], temperatures[-1]
 
 
-def exchangers(exchanges: Mapping[str, Sequence[Exchange]], basis: Sequence[str]) -> Table:
-    """Tabulate each exchange's duty and its temperatures."""
-    rows = [
-        (name, one.name or None, one.duty, *reversed(_ends(one.hot)), *_ends(one.cold), least_approach(one))
-        for name, sections in exchanges.items()
-        for one in sections
+def exchangers(exchanges_by_unit: Mapping[str, Sequence[Exchange]], basis_notes: Sequence[str]) -> Table:
+    """Return the table of each exchange's duty and temperatures."""
+    rows = []
+    for name, exchanges in exchanges_by_unit.items():
+        for exchange in exchanges:
+            hot_out, hot_in = _temperature_range(exchange.hot)
+            cold_in, cold_out = _temperature_range(exchange.cold)
+            approach = min_approach(exchange)
+            rows.append((name, exchange.name or None, exchange.duty, hot_in, hot_out, cold_in, cold_out, approach))
+    columns = [
+        Column("Name"),
+        Column("Section"),
+        Column("Duty", "W"),
+        *(Column(heading, "K") for heading in ("Hot in", "Hot out", "Cold in", "Cold out")),
+        Column("Least approach", "delta_K"),
     ]
-    ends = (Column(name, "K") for name in ("Hot in", "Hot out", "Cold in", "Cold out"))
-    columns = [Column("Name"), Column("Section"), Column("Duty", "W"), *ends, Column("Least approach", "delta_K")]
     note = "Counter-flow. Where one side is blank, the heat comes or goes as a heat stream, or is lost."
-    return Table("Duties and temperatures", columns, rows, [note, *basis])
+    return Table("Duties and temperatures", columns, rows, [note, *basis_notes])

@@ -1,4 +1,4 @@
-"""A fuel on all three bases, as a document and as plain data."""
+"""A fuel's analysis on the as-received, dry and dry ash-free bases, as a document and as plain data."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ from flowsheet.report.document import Column, Document, Table
 from flowsheet.thermo.fuel import Fuel
 
 _BASES = {"ar": "As received", "dry": "Dry", "daf": "Dry ash-free"}
-_ROWS = {
-    **{part: f"{part}, %" for part in ("C", "H", "O", "N", "S", "Cl")},
+_ROW_LABELS = {
+    **{element: f"{element}, %" for element in ("C", "H", "O", "N", "S", "Cl")},
     "ash": "Ash, %",
     "moisture": "Moisture, %",
     "volatile_matter": "Volatile matter, %",
@@ -19,23 +19,29 @@ _ROWS = {
 
 
 def fuel_data(fuel: Fuel) -> dict[str, Any]:
-    """Give mass %, heating values in MJ/kg and air demand in kg/kg, on each basis."""
-    about = {"source": fuel.source, "formula": fuel.formula, "hhv_estimated": fuel.hhv_estimated}
-    return about | {basis: _on(fuel, basis) for basis in _BASES} | {"warnings": list(fuel.warnings)}
+    """Return the fuel's source, its figures on each basis and its warnings, ready for JSON."""
+    description = {"source": fuel.source, "formula": fuel.formula, "hhv_estimated": fuel.hhv_estimated}
+    return description | {basis: _figures_on_basis(fuel, basis) for basis in _BASES} | {"warnings": list(fuel.warnings)}
 
 
 def fuel_document(fuel: Fuel) -> Document:
-    """Set the bases side by side."""
-    figures = [_on(fuel, basis) for basis in _BASES]
-    rows = [[title, *(column.get(key) for column in figures)] for key, title in _ROWS.items() if key in figures[0]]
-    tables = [Table("Analysis", [Column("Quantity"), *(Column(title, "") for title in _BASES.values())], rows)]
+    """Return the report of a fuel, with a column for each basis."""
+    figures_by_basis = [_figures_on_basis(fuel, basis) for basis in _BASES]
+    rows = [
+        [label, *(figures.get(key) for figures in figures_by_basis)]
+        for key, label in _ROW_LABELS.items()
+        if key in figures_by_basis[0]
+    ]
+    columns = [Column("Quantity"), *(Column(heading, "") for heading in _BASES.values())]
+    tables = [Table("Analysis", columns, rows)]
     if fuel.warnings:
-        texts = [(text.removeprefix(f"Fuel {fuel.name!r}: "),) for text in fuel.warnings]
-        tables.append(Table("Warnings", [Column("Warning", prose=True)], texts))
+        warnings = [(text.removeprefix(f"Fuel {fuel.name!r}: "),) for text in fuel.warnings]
+        tables.append(Table("Warnings", [Column("Warning", prose=True)], warnings))
     return Document(fuel.name, [f"{fuel.formula}, from {fuel.source}"], tables)
 
 
-def _on(fuel: Fuel, basis: str) -> dict[str, float]:
+def _figures_on_basis(fuel: Fuel, basis: str) -> dict[str, float]:
+    """Return the analysis in mass %, the heating values in MJ/kg and the air demand in kg/kg."""
     proximate = {} if fuel.dry_volatiles is None else fuel.proximate(basis)
     derived = {"hhv": fuel.hhv(basis).m, "lhv": fuel.lhv(basis).m, "air_demand": fuel.air_demand(basis).m}
     return fuel.analysis(basis) | proximate | derived

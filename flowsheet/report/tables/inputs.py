@@ -3,7 +3,7 @@
 import platform
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
-from typing import Any
+from typing import NamedTuple
 
 from flowsheet.core.prices import Price
 from flowsheet.core.unit import Equipment
@@ -15,7 +15,7 @@ from flowsheet.results.solved import SolvedPlant
 from flowsheet.thermo.fuel import Fuel
 
 _COLUMNS = (Column("Input"), Column("Value", mixed=True), Column("Origin"), Column("Meaning", prose=True))
-_PARTS = ("C", "H", "O", "N", "S", "Cl", "ash")
+_FUEL_COMPONENTS = ("C", "H", "O", "N", "S", "Cl", "ash")
 _LIBRARIES = {
     "cantera": "Gas properties and equilibrium",
     "seuif97": "Water and steam, by IAPWS-IF97",
@@ -26,7 +26,17 @@ _LIBRARIES = {
 }
 
 
+class _Parameter(NamedTuple):
+    """A parameter of a unit, a composite or an account, with its value at the solution."""
+
+    path: str
+    value: object
+    is_default: bool
+    meaning: str
+
+
 def _cell(value: object) -> Cell:
+    """Return the value of an input as a table cell: a number, or else a short description."""
     if value is None or isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, Measured | int):
@@ -36,8 +46,11 @@ def _cell(value: object) -> Cell:
     if isinstance(value, Fuel):
         return value.name
     if isinstance(value, Mapping):
-        return ", ".join(f"{key} {one:.4g}" if isinstance(one, float) else f"{key} {one}" for key, one in value.items())
-    return type(value).__name__ if isinstance(value, Equipment) else str(value)
+        entries = [f"{key} {item:.4g}" if isinstance(item, float) else f"{key} {item}" for key, item in value.items()]
+        return ", ".join(entries)
+    if isinstance(value, Equipment):
+        return type(value).__name__
+    return str(value)
 
 
 def _row(path: str, value: object, origin: str, meaning: str) -> Sequence[Cell]:
@@ -47,61 +60,71 @@ def _row(path: str, value: object, origin: str, meaning: str) -> Sequence[Cell]:
 
 
 def plant_inputs(solved: SolvedPlant) -> Table:
-    """Tabulate the arguments of the plant's `build`, and the targets of its specifications."""
+    """Return the table of the arguments of the plant's `build`, and the targets of its specifications."""
     network = solved.network
     rows = [
-        _row(name, one.value, "given" if one.given else "default", one.meaning)
-        for name, one in solved.arguments.items()
+        _row(name, argument.value, "given" if argument.given else "default", argument.meaning)
+        for name, argument in solved.arguments.items()
     ]
-    for one in network.specifications:
-        target = parse(one.value, resolve(network, one.target).measure or "")
-        rows.append(_row(one.target, target, "target", f"met by varying {one.vary}"))
+    for specification in network.specifications:
+        measure = resolve(network, specification.target).measure or ""
+        value = parse(specification.value, measure)
+        rows.append(_row(specification.target, value, "target", f"met by varying {specification.vary}"))
     return Table("Inputs of the plant", _COLUMNS, rows)
 
 
-def _parameters(solved: SolvedPlant) -> Iterator[tuple[str, Any, bool, str]]:
+def _parameters(solved: SolvedPlant) -> Iterator[_Parameter]:
     snapshot = solved.snapshot
     for owner in (*in_plant_order(snapshot), *snapshot.network.accounts):
-        for name, declared in snapshot.equipment[owner].parameters.items():
-            value = getattr(snapshot.equipment[owner], name)
-            yield f"{owner}.{name}", value, not declared.required and value == declared.default, declared.meaning
+        equipment = snapshot.equipment[owner]
+        for name, declaration in equipment.parameters.items():
+            value = getattr(equipment, name)
+            is_default = not declaration.required and value == declaration.default
+            yield _Parameter(f"{owner}.{name}", value, is_default, declaration.meaning)
 
 
 def unit_inputs(solved: SolvedPlant) -> Table:
-    """Tabulate every parameter of every unit, part and account."""
-    varied = {one.vary for one in solved.network.specifications}
-    rows = [
-        _row(path, value, "varied" if path in varied else "default" if default else "given", meaning)
-        for path, value, default, meaning in _parameters(solved)
-    ]
-    note = "Default: equal to the unit's own default. Given: by the plant or its user. Varied: as the solver found it."
+    """Return the table of every parameter of every unit, part and account."""
+    varied_paths = {specification.vary for specification in solved.network.specifications}
+    rows = []
+    for parameter in _parameters(solved):
+        if parameter.path in varied_paths:
+            origin = "varied"
+        elif parameter.is_default:
+            origin = "default"
+        else:
+            origin = "given"
+        rows.append(_row(parameter.path, parameter.value, origin, parameter.meaning))
+    note = "Default: equal to the unit's own default. Given: set by the plant or its user. Varied: found by the solver."
     return Table("Inputs of the units and accounts", _COLUMNS, rows, [note])
 
 
 def fuels(solved: SolvedPlant) -> Table:
-    """Tabulate the analysis of each fuel that a unit was given."""
-    rows = [
-        (
-            path,
-            fuel.name,
-            *(fuel.analysis("dry").get(part, 0.0) / 100 for part in _PARTS),
-            fuel.moisture,
-            fuel.dry_hhv,
-            "estimated" if fuel.hhv_estimated else None,
-        )
-        for path, fuel, *_ in _parameters(solved)
-        if isinstance(fuel, Fuel)
+    """Return the table of the analysis of each fuel that a unit was given."""
+    rows = []
+    for parameter in _parameters(solved):
+        fuel = parameter.value
+        if isinstance(fuel, Fuel):
+            percentages = fuel.analysis("dry")
+            fractions = [percentages.get(component, 0.0) / 100 for component in _FUEL_COMPONENTS]
+            hhv_origin = "estimated" if fuel.hhv_estimated else None
+            rows.append((parameter.path, fuel.name, *fractions, fuel.moisture, fuel.dry_hhv, hhv_origin))
+    columns = [
+        Column("Input"),
+        Column("Fuel", prose=True),
+        *(Column(component, "share") for component in _FUEL_COMPONENTS),
+        Column("Moisture", "share"),
+        Column("HHV", "J/kg_dry"),
+        Column("HHV is"),
     ]
-    shares = (Column(name, "share") for name in (*_PARTS, "Moisture"))
-    columns = [Column("Input"), Column("Fuel", prose=True), *shares, Column("HHV", "J/kg_dry"), Column("HHV is")]
     return Table("Fuels", columns, rows, ["Analysis and HHV are by dry mass; moisture is a share of the wet mass."])
 
 
 def versions() -> Table:
-    """Tabulate the programs on which the figures depend."""
+    """Return the table of the programs on which the figures depend."""
     rows = [
         ("flowsheet", version("biomass-flowsheet"), "Models and solver"),
         ("Python", platform.python_version(), platform.system()),
-        *((name, version(name), use) for name, use in _LIBRARIES.items()),
+        *((name, version(name), purpose) for name, purpose in _LIBRARIES.items()),
     ]
     return Table("Versions", [Column("Program"), Column("Version"), Column("For", prose=True)], rows)

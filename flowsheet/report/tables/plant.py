@@ -1,7 +1,7 @@
 """The tables of a solved plant, and the report that they make together."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from types import MappingProxyType
 
@@ -10,12 +10,12 @@ from flowsheet.network.paths import figures_of, resolve
 from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import SUMMARY
 from flowsheet.quantities import Measured
-from flowsheet.report.document import Cell, Column, Document, Table
+from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.tables import costs
 from flowsheet.report.tables.balances import balances, energy
 from flowsheet.report.tables.exergy import exergy
 from flowsheet.report.tables.noise import denoised
-from flowsheet.report.tables.sites import ONE_COPY, PER_HOUR_GENERATED, basis, sites
+from flowsheet.report.tables.sites import ONE_COPY, PER_HOUR_GENERATED, basis_note, sites
 from flowsheet.report.tables.streams import by_composite, distinct_gases, energy_streams, gases, material_streams
 from flowsheet.results.solved import SolvedPlant
 
@@ -28,9 +28,9 @@ _CLAUSE_END = re.compile(rf"[;:] |{_NOT_ABBREVIATED}\. |(?<=\.) Default: ", re.I
 
 
 def _read(solved: SolvedPlant, path: str) -> Measured | None:
-    snapshot = solved.snapshot
-    reading = resolve(snapshot.network, path)
-    value = reading.get(snapshot)
+    """Return the number at a dotted path, with noise set to zero, or None if there is no number there."""
+    reading = resolve(solved.network, path)
+    value = reading.get(solved.snapshot)
     return denoised(solved, value, reading.measure or "") if isinstance(value, float | int) else None
 
 
@@ -69,7 +69,9 @@ def _summary(solved: SolvedPlant) -> Table:
         "Summary",
         [Column("Figure"), _VALUE, Column("Meaning", prose=True)],
         rows,
-        basis(solved, f"{PER_HOUR_GENERATED} But a figure named by a path is of one copy, while it runs."),
+        basis_note(
+            solved, f"{PER_HOUR_GENERATED} But a figure with a path in its meaning is for one copy, while it runs."
+        ),
     )
 
 
@@ -85,40 +87,47 @@ def _units(solved: SolvedPlant) -> Table:
         for name, outcome in snapshot.outcomes.items()
     ]
     columns = [Column("Name"), Column("Type"), Column("Electric power", "W"), Column("Heat loss", "W")]
-    table = Table("Units", columns, rows, ["Electric power is negative where it is used.", *basis(solved, ONE_COPY)])
+    table = Table(
+        "Units", columns, rows, ["Electric power is negative where it is used.", *basis_note(solved, ONE_COPY)]
+    )
     if not snapshot.network.spans_sites:
         return table
-    placed = [(*row, snapshot.network.site_of(row[0])) for row in rows]
-    return replace(table, columns=[*columns, Column("Site")], rows=placed)
+    rows_with_site = [(*row, snapshot.network.site_of(name)) for name, row in zip(snapshot.outcomes, rows, strict=True)]
+    return replace(table, columns=[*columns, Column("Site")], rows=rows_with_site)
 
 
 def in_plant_order(snapshot: Snapshot) -> list[str]:
-    """Name the units in the order of the plant, each composite ahead of its parts."""
-    names = (part.rsplit(".", cut)[0] for part in snapshot.outcomes for cut in range(part.count("."), -1, -1))
+    """Return the names of the equipment in the order of the plant, each composite ahead of its parts."""
+    names = []
+    for unit_name in snapshot.outcomes:
+        segments = unit_name.split(".")
+        names += [".".join(segments[:depth]) for depth in range(1, len(segments) + 1)]
     return [name for name in dict.fromkeys(names) if name in snapshot.equipment]
 
 
 def _figures(solved: SolvedPlant) -> Table:
     snapshot = solved.snapshot
-    paths = [
-        f"{name}.{figure}"
-        for name in in_plant_order(snapshot)
-        for figure in figures_of(snapshot, name)
-        if figure in snapshot.equipment[name].figures or figure in snapshot.equipment[name].parameters
-    ]
-    rows = [(path, value) for path in paths if (value := _read(solved, path)) is not None]
-    return Table("Figures of the units", [Column("Figure"), _VALUE], rows, basis(solved, ONE_COPY))
+    rows = []
+    for name in in_plant_order(snapshot):
+        equipment = snapshot.equipment[name]
+        for figure in figures_of(snapshot, name):
+            if figure in equipment.figures or figure in equipment.parameters:
+                path = f"{name}.{figure}"
+                value = _read(solved, path)
+                if value is not None:
+                    rows.append((path, value))
+    return Table("Figures of the units", [Column("Figure"), _VALUE], rows, basis_note(solved, ONE_COPY))
 
 
 def _specifications(solved: SolvedPlant) -> Table:
-    snapshot = solved.snapshot
-    rows: list[Sequence[Cell]] = [
-        (one.target, one.vary, _read(solved, one.vary), "on a bound" if one.target in solved.solution.resting else None)
-        for one in snapshot.network.specifications
-    ]
+    resting = solved.solution.resting
+    rows = []
+    for specification in solved.network.specifications:
+        status = "on a bound" if specification.target in resting else None
+        rows.append((specification.target, specification.vary, _read(solved, specification.vary), status))
     note = "A variable on a bound leaves its target unmet. Its specification allows that, so this is a normal solution."
     columns = [Column("Target"), Column("Varied"), _VALUE, Column("Resting")]
-    return Table("Specifications", columns, rows, [note] if solved.solution.resting else [])
+    return Table("Specifications", columns, rows, [note] if resting else [])
 
 
 def _warnings(solved: SolvedPlant) -> Table:
@@ -149,19 +158,29 @@ TABLES: Mapping[str, Callable[[SolvedPlant], Table]] = MappingProxyType(
 )
 
 
-def closure_of(solved: SolvedPlant) -> str:
-    """Say how the plant was solved."""
-    passes = f"{solved.solution.passes} pass{'es' if solved.solution.passes > 1 else ''}"
-    return f"Solved in {passes}. Every unit and the plant close their balances."
+def convergence_note(solved: SolvedPlant) -> str:
+    """Return the sentences that say how many passes the plant took to solve, and that its balances close."""
+    passes = solved.solution.passes
+    noun = "passes" if passes > 1 else "pass"
+    return f"Solved in {passes} {noun}. Every unit and the plant close their balances."
 
 
 def report_of(solved: SolvedPlant) -> Document:
-    """Make the whole report. It ends with the summary and the warnings, which is what a terminal leaves in view."""
+    """Return the printed report. It ends with the summary and the warnings, which a terminal then leaves in view."""
     tables = [
         *by_composite(material_streams(solved)),
         distinct_gases(solved),
         energy_streams(solved),
-        *(make(solved) for make in (_units, _figures, _specifications, balances, energy, sites)),
-        *(make(solved) for make in (costs.costs_by_step, costs.costs_by_centre, costs.worth, _summary, _warnings)),
+        _units(solved),
+        _figures(solved),
+        _specifications(solved),
+        balances(solved),
+        energy(solved),
+        sites(solved),
+        costs.costs_by_step(solved),
+        costs.costs_by_centre(solved),
+        costs.worth(solved),
+        _summary(solved),
+        _warnings(solved),
     ]
-    return Document(str(solved.name), [closure_of(solved)], tables)
+    return Document(str(solved.name), [convergence_note(solved)], tables)

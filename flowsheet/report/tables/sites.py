@@ -1,4 +1,4 @@
-"""What the report says of a plant that spans sites."""
+"""The table of a plant's sites, and the notes that state the basis of other tables if there are sites."""
 
 from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.network.summary import site_powers
@@ -8,34 +8,37 @@ from flowsheet.results.solved import SolvedPlant
 ONE_COPY = "Flows are those of one copy of each site, while it runs."
 PER_HOUR_GENERATED = "Flows are the yearly totals of all sites, over the hours of generation."
 
+_WH_PER_MWH = 1e6
 
-def basis(solved: SolvedPlant, note: str) -> list[str]:
-    """Give a note on the basis of a table, which only a plant with sites needs."""
+
+def basis_note(solved: SolvedPlant, note: str) -> list[str]:
+    """Return `[note]` if the plant has sites. Otherwise its tables need no note on their basis, so return `[]`."""
     return [note] if solved.network.spans_sites else []
 
 
 def sites(solved: SolvedPlant) -> Table:
-    """Tabulate each site's copies, hours, electricity and capital."""
-    snapshot, appraisal = solved.snapshot, solved.costs
-    network, (_, net) = snapshot.network, site_powers(snapshot)
-    capital: dict[str, float] = {}
-    for item, amount in appraisal.capital.items() if appraisal else ():
-        capital[network.site_of(item)] = capital.get(network.site_of(item), 0.0) + amount
-    rows = [
-        (
-            name,
-            site.copies,
-            site.running * HOURS_PER_YEAR,
-            net[name],
-            site.weight * net[name] * HOURS_PER_YEAR / 1e6,
-            capital.get(name, 0.0) if appraisal else None,
-        )
-        for name, site in network.sites.items()
-        if network.spans_sites
-    ]
+    """Return the table of each site's copies, hours, electricity and capital. It is empty if there are no sites."""
+    network = solved.network
+    _, net_power = site_powers(solved.snapshot)
+    capital_by_site: dict[str, float] = {}
+    if solved.costs:
+        for item, amount in solved.costs.capital.items():
+            site_name = network.site_of(item)
+            capital_by_site[site_name] = capital_by_site.get(site_name, 0.0) + amount
+    rows = []
+    if network.spans_sites:
+        for name, site in network.sites.items():
+            hours = site.running * HOURS_PER_YEAR
+            electricity = site.weight * net_power[name] * HOURS_PER_YEAR / _WH_PER_MWH
+            capital = capital_by_site.get(name, 0.0) if solved.costs else None
+            rows.append((name, site.copies, hours, net_power[name], electricity, capital))
     columns = [
-        *(Column("Site"), Column("Copies"), Column("Running", "h/yr")),
-        *(Column("Net power", "W"), Column("Electricity", "MWh/yr"), Column("Capital", network.in_currency("money"))),
+        Column("Site"),
+        Column("Copies"),
+        Column("Running", "h/yr"),
+        Column("Net power", "W"),
+        Column("Electricity", "MWh/yr"),
+        Column("Capital", network.in_currency("money")),
     ]
-    note = "Net power is of one copy, and negative if bought. Electricity and capital are of all copies."
+    note = "Net power is for one copy, and is negative if bought. Electricity and capital are for all copies."
     return Table("Sites", columns, rows, [note])
