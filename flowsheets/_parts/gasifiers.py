@@ -1,6 +1,10 @@
-"""The gasifier models that a plant's parameter can name."""
+"""The gasifier models that a plant's parameter can name.
+
+`flowsheet.runs` is slow to import, so it is imported only for a choice that is neither a model's name nor a unit.
+"""
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 import units
@@ -30,29 +34,33 @@ _OPERATING_POINT = ("T", "equivalence_ratio")
 
 def gasifier_choice(meaning: str, default: str | None) -> Parameter[str | Gasifier]:
     """Declare a gasifier: the name of a model, the file of a fitted one, or a unit with a gasifier's ports."""
+    accepts = f"a gasifier unit, a fitted one's .json file, or {', '.join(MODELS)}"
+    return Parameter(_read_choice, meaning, default, accepts=accepts)
 
-    def read(value: object) -> str | Gasifier:
-        if isinstance(value, os.PathLike) or (isinstance(value, str) and "." in value):
-            _saved(path := str(os.fspath(value)))
-            return path
-        if isinstance(value, str):
-            if value not in MODELS:
-                raise unknown_name("gasifier model", value, MODELS)
-            return value
-        if not (
-            isinstance(value, Unit | Composite) and {"fuel", "air"} <= value.inlets.keys() and "gas" in value.outlets
-        ):
-            raise InputError(
-                f"{value!r} is no gasifier; give a model's name, or a unit with the ports fuel, air and gas"
-            )
+
+def _read_choice(value: object) -> str | Gasifier:
+    """Return a checked choice of gasifier: a model's name, the path of a file as text, or a unit."""
+    if isinstance(value, str) and value in MODELS:
         return value
+    if isinstance(value, str | os.PathLike):
+        return _checked_file(value)
+    if isinstance(value, Unit | Composite) and {"fuel", "air"} <= value.inlets.keys() and "gas" in value.outlets:
+        return value
+    raise InputError(f"{value!r} is no gasifier; give a model's name, or a unit with the ports fuel, air and gas")
 
-    return Parameter(
-        read, meaning, default, accepts=f"a gasifier unit, a fitted one's .json file, or {', '.join(MODELS)}"
-    )
+
+def _checked_file(choice: str | os.PathLike[str]) -> str:
+    """Return the path of a saved gasifier as text, having checked that the file can be read."""
+    from flowsheet.runs.fitting.saved_gasifier import names_a_file
+
+    if not names_a_file(choice):
+        raise unknown_name("gasifier model", choice, MODELS)
+    path = str(os.fspath(choice))
+    _load(path)
+    return path
 
 
-def _saved(path: str) -> "SavedGasifier":
+def _load(path: str) -> "SavedGasifier":
     from flowsheet.runs.fitting.saved_gasifier import load
 
     return load(path)
@@ -60,7 +68,8 @@ def _saved(path: str) -> "SavedGasifier":
 
 def self_regulating(choice: str) -> bool:
     """Say whether a named or saved model finds its own temperature and air."""
-    return (MODELS.get(choice) or type(_saved(choice).gasifier).__name__) in _SELF_REGULATING
+    class_name = MODELS[choice] if choice in MODELS else type(_load(choice).gasifier).__name__
+    return class_name in _SELF_REGULATING
 
 
 def make_gasifier(choice: str | Gasifier, **usual: object) -> Gasifier:
@@ -70,13 +79,19 @@ def make_gasifier(choice: str | Gasifier, **usual: object) -> Gasifier:
     """
     if not isinstance(choice, str):
         return choice
-    ignored = _OPERATING_POINT if self_regulating(choice) else ()
     if choice in MODELS:
         model: type[Gasifier] = getattr(units, MODELS[choice])
-        return model(**{name: usual[name] for name in usual if name in model.parameters and name not in ignored})
-    gasifier, fitted = _saved(choice)
+        return model(**_applicable(usual, model))
+
+    gasifier, fitted = _load(choice)
     # The plant's temperature or air takes the place of the rig's, and the other is left to be found.
     optional = [name for name, parameter in gasifier.parameters.items() if parameter.optional]
-    settings = {name: None for name in _OPERATING_POINT if name in optional} | usual
-    taken = gasifier.parameters.keys() - {*ignored, *fitted}
-    return gasifier.replace(**{name: value for name, value in settings.items() if name in taken})
+    cleared = {name: None for name in _OPERATING_POINT if name in optional}
+    settings = _applicable(cleared | usual, type(gasifier))
+    return gasifier.replace(**{name: value for name, value in settings.items() if name not in fitted})
+
+
+def _applicable(settings: Mapping[str, object], model: type[Gasifier]) -> dict[str, object]:
+    """Return the settings that a model takes, less the operating point if it finds its own."""
+    ignored = _OPERATING_POINT if model.__name__ in _SELF_REGULATING else ()
+    return {name: value for name, value in settings.items() if name in model.parameters and name not in ignored}

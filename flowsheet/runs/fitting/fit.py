@@ -234,7 +234,7 @@ def _trials(gasifier: Gasifier, runs: Iterable[Run]) -> tuple[list[Trial], list[
 def _gasifier(model: object, settings: Mapping[str, object]) -> Gasifier:
     if clash := settings.keys() & set(OPERATING_POINT):
         raise InputError(f"{min(clash)} is taken from each run, so it cannot be set; give it a column in the table.")
-    if isinstance(model, os.PathLike) or (isinstance(model, str) and "." in model):
+    if saved_gasifier.names_a_file(model):
         model = saved_gasifier.read_gasifier(model)
     if isinstance(model, str):
         # A plant's name for a model, such as "bubbling_bed", is its class's but for case, underscores and the ending.

@@ -1,8 +1,9 @@
 """The file of a fitted gasifier. It holds every parameter, so that a later change of defaults does not move it."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from flowsheet.core import Composite, Unit
 from flowsheet.errors import InputError
@@ -25,6 +26,11 @@ def is_gasifier(model: object) -> bool:
     if not (isinstance(model, type) and issubclass(model, Unit | Composite)):
         return False
     return {"fuel", "air"} <= model.inlets.keys() and {"gas", "char"} <= model.outlets.keys()
+
+
+def names_a_file(choice: object) -> TypeGuard[File]:
+    """Return whether a choice of gasifier is a file: a path object, or text with a dot, which no model's name has."""
+    return isinstance(choice, os.PathLike) or (isinstance(choice, str) and "." in choice)
 
 
 def _plain(value: Any) -> Any:
