@@ -1,7 +1,7 @@
-"""Pinch analysis: the least outside heating and cooling that a plant could do with, beside what it uses."""
+"""Pinch analysis: the minimum outside heating and cooling (utilities) that a plant needs, compared with its use."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from flowsheet.core.exchange import Point
 from flowsheet.core.parameters import number
@@ -12,112 +12,159 @@ from flowsheet.quantities import Quantity, Value, quantity, show
 from flowsheet.report.charts.composites import draw_composites
 from flowsheet.report.document import Cell, Column, Document, Table
 from flowsheet.report.formats.printing import Tabulated
-from flowsheet.studies.pinch.problem_table import targets
-from flowsheet.studies.pinch.streams import HeatStream, Problem, listed_problem, problem_of
+from flowsheet.studies.pinch.problem_table import find_targets
+from flowsheet.studies.pinch.streams import HeatStream, Problem, problem_from_lists, problem_from_plant
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_APPROACH = number("delta_K", "Smallest temperature difference", bounds=(0, 1000))
-_STACK_T = number("K", "Temperature down to which hot gas that leaves could be used", None, bounds=(274.15, 3000))
+_APPROACH = number("delta_K", "Minimum temperature difference in any exchanger", bounds=(0, 1000))
+_STACK_T = number(
+    "K", "Lowest temperature to which hot gas leaving the plant could be cooled", None, bounds=(274.15, 3000)
+)
+_RELATIVE_NOISE = 1e-6
 
 
-def _outside(streams: Sequence[HeatStream]) -> float:
-    return sum((one.outside or 0.0 for one in streams), 0.0)
+class _Utilities(NamedTuple):
+    """Outside heating and cooling, in W."""
+
+    heating: float
+    cooling: float
 
 
 class HeatIntegration(Tabulated):
-    """The energy targets of a plant, as quantities.
-
-    Attributes:
-        least_heating, least_cooling: the targets for outside heat.
-        heating, cooling: what the plant uses; None for a list of streams.
-        pinch: midway between the hot and the cold streams there; the hottest of several, and None if there is none.
+    """The energy targets of a plant or of a list of streams, as `heat_integration` returns them.
 
     `table` gives `summary` (the default), `hot_streams`, `cold_streams`, or the `hot`, `cold` or `grand` composite
     curve.
+
+    Attributes:
+        least_heating: the minimum outside heating (hot utility), as a quantity.
+        least_cooling: the minimum outside cooling (cold utility), as a quantity.
+        heating: the outside heating that the plant uses; None for a list of streams.
+        cooling: the outside cooling that the plant uses; None for a list of streams.
+        pinch: the pinch temperature, midway between those of the hot and the cold streams there. It is the hottest
+            if there are several, and None if there is no pinch.
     """
 
     _described_as = "A heat integration"
     _default_table = "summary"
 
-    def __init__(self, name: str, problem: Problem, approach: float, built: bool, notes: Sequence[str] = ()) -> None:
-        self._title, self._problem, self._approach, self._notes = f"Heat integration: {name}", problem, approach, notes
-        self._targets = found = targets([one.side for one in problem.hot], [one.side for one in problem.cold], approach)
-        self._used = (_outside(problem.cold), _outside(problem.hot)) if built else None
-        self.least_heating, self.least_cooling = quantity(found.heating, "W"), quantity(found.cooling, "W")
-        self.heating: Quantity | None = quantity(self._used[0], "W") if self._used else None
-        self.cooling: Quantity | None = quantity(self._used[1], "W") if self._used else None
-        self.pinch: Quantity | None = quantity(found.pinches[0], "K") if found.pinches else None
+    def __init__(self, name: str, problem: Problem, approach: float, is_plant: bool, notes: Sequence[str] = ()) -> None:
+        self._title = f"Heat integration: {name}"
+        self._problem = problem
+        self._approach = approach
+        self._notes = notes
+        hot_sides = [stream.side for stream in problem.hot]
+        cold_sides = [stream.side for stream in problem.cold]
+        self._targets = find_targets(hot_sides, cold_sides, approach)
+        self._used = _Utilities(_utility_duty(problem.cold), _utility_duty(problem.hot)) if is_plant else None
+
+        self.least_heating = quantity(self._targets.heating, "W")
+        self.least_cooling = quantity(self._targets.cooling, "W")
+        self.heating: Quantity | None = quantity(self._used.heating, "W") if self._used else None
+        self.cooling: Quantity | None = quantity(self._used.cooling, "W") if self._used else None
+        self.pinch: Quantity | None = quantity(self._targets.pinches[0], "K") if self._targets.pinches else None
 
     def plot(self, file: File | None = None) -> "Figure":
-        """Draw the composite curves and the grand composite curve, and save them if a `file` is given."""
-        found = self._targets
+        """Draw the composite curves and the grand composite curve.
+
+        Args:
+            file: a .png, .svg or .pdf file in which to save the plot. Default: it is not saved.
+
+        Returns:
+            The matplotlib figure.
+
+        Raises:
+            InputError: if matplotlib is not installed, or the plot cannot be saved as `file`.
+        """
+        targets = self._targets
         title = f"{self._title}, at an approach of {show(self._approach, 'delta_K')}"
-        return draw_composites(title, found.hot, found.cold, found.grand, found.pinches[:1], self._approach, file)
+        hottest_pinch = targets.pinches[:1]
+        return draw_composites(title, targets.hot, targets.cold, targets.grand, hottest_pinch, self._approach, file)
 
     def _tables(self) -> dict[str, Table]:
-        found, problem = self._targets, self._problem
         return {
-            "summary": self._summary(),
-            "hot_streams": self._streams("Hot streams", problem.hot, "Cooled from outside", step=-1),
-            "cold_streams": self._streams("Cold streams", problem.cold, "Heated from outside", step=1),
-            "hot": _curve("Hot composite curve", found.hot, "T"),
-            "cold": _curve("Cold composite curve", found.cold, "T"),
-            "grand": _curve("Grand composite curve", found.grand, "Shifted T"),
+            "summary": self._summary_table(),
+            "hot_streams": self._stream_table("Hot streams", self._problem.hot, "Cooled from outside", hot=True),
+            "cold_streams": self._stream_table("Cold streams", self._problem.cold, "Heated from outside", hot=False),
+            "hot": _curve_table("Hot composite curve", self._targets.hot, "T"),
+            "cold": _curve_table("Cold composite curve", self._targets.cold, "T"),
+            "grand": _curve_table("Grand composite curve", self._targets.grand, "Shifted T"),
         }
 
-    def _summary(self) -> Table:
-        found, needed = self._targets, sum(one.side.duty for one in self._problem.cold)
-        cases = {"Target": (found.heating, found.cooling)} | ({"Plant": self._used} if self._used else {})
+    def _summary_table(self) -> Table:
+        cases = {"Target": _Utilities(self._targets.heating, self._targets.cooling)}
+        if self._used:
+            cases["Plant"] = self._used
+        cold_duty = sum(stream.side.duty for stream in self._problem.cold)
         rows: list[list[Cell]] = [
-            ["outside heating", *(heating for heating, _ in cases.values())],
-            ["outside cooling", *(cooling for _, cooling in cases.values())],
-            ["recovered", *(_without_noise(needed - heating, needed) for heating, _ in cases.values())],
+            ["outside heating", *(case.heating for case in cases.values())],
+            ["outside cooling", *(case.cooling for case in cases.values())],
+            ["recovered", *(_without_noise(cold_duty - case.heating, cold_duty) for case in cases.values())],
         ]
-        return Table("Summary", [Column("Heat"), *(Column(case, "W") for case in cases)], rows)
+        return Table("Summary", [Column("Heat"), *(Column(heading, "W") for heading in cases)], rows)
 
-    def _streams(self, title: str, streams: Sequence[HeatStream], outside: str, step: int) -> Table:
-        columns = [Column("Stream"), Column("From", "K"), Column("To", "K"), Column("Duty", "W"), Column(outside, "W")]
-        rows: list[list[Cell]] = []
-        for name, side, unmatched in streams:
-            points = side.points[::step]
-            rows.append([name, points[0][1], points[-1][1], side.duty, unmatched])
-        return Table(title, columns, rows).select(range(5 if self._used else 4))
+    def _stream_table(self, title: str, streams: Sequence[HeatStream], utility_heading: str, *, hot: bool) -> Table:
+        columns = [Column("Stream"), Column("From", "K"), Column("To", "K"), Column("Duty", "W")]
+        if self._used:
+            columns.append(Column(utility_heading, "W"))
+        rows = []
+        for stream in streams:
+            _, cold_end = stream.side.points[0]
+            _, hot_end = stream.side.points[-1]
+            supply_T, target_T = (hot_end, cold_end) if hot else (cold_end, hot_end)
+            row: list[Cell] = [stream.name, supply_T, target_T, stream.side.duty]
+            if self._used:
+                row.append(stream.utility_duty)
+            rows.append(row)
+        return Table(title, columns, rows)
 
     def _verdict(self) -> str:
-        found, problem, shift = self._targets, self._problem, self._approach / 2
-        if not problem.hot and not problem.cold:
+        """Return the report's opening sentences, on where the pinch is."""
+        if not self._problem.hot and not self._problem.cold:
             return "No unit transfers heat that could be matched, so there is nothing to integrate."
-        start = f"At an approach of {show(self._approach, 'delta_K')}"
-        if not found.pinches:
-            spared = " or ".join(name for name in ("heating", "cooling") if not getattr(found, name))
-            return f"{start} there is no pinch: this is a threshold problem, which needs no outside {spared}."
-        pinch, *others = found.pinches
-        text = (
-            f"{start} the pinch is at {show(pinch, 'K')}: {show(pinch + shift, 'K')} for hot streams and "
+        opening = f"At an approach of {show(self._approach, 'delta_K')}"
+        if not self._targets.pinches:
+            duties = {"heating": self._targets.heating, "cooling": self._targets.cooling}
+            not_needed = " or ".join(utility for utility, duty in duties.items() if duty == 0)
+            return f"{opening} there is no pinch: this is a threshold problem, which needs no outside {not_needed}."
+
+        pinch, *colder_pinches = self._targets.pinches
+        shift = self._approach / 2
+        verdict = (
+            f"{opening} the pinch is at {show(pinch, 'K')}: {show(pinch + shift, 'K')} for hot streams and "
             f"{show(pinch - shift, 'K')} for cold ones."
         )
-        return text + (f" The coldest pinch is at {show(others[-1], 'K')}." if others else "")
+        if colder_pinches:
+            verdict += f" The coldest pinch is at {show(colder_pinches[-1], 'K')}."
+        return verdict
 
     def _document(self) -> Document:
         paragraphs = [self._verdict(), *self._notes]
-        if self._used and _without_noise(self._targets.heating - self._used[0], self._targets.heating) > 0:
+        if self._used and _without_noise(self._targets.heating - self._used.heating, self._targets.heating) > 0:
             paragraphs.append("The plant uses less than the target, because it passes heat at a closer approach.")
-        if fixed := "; ".join(f"{name}, {show(duty, 'W')}" for name, duty in self._problem.fixed.items()):
-            paragraphs.append(f"Left as they are, since each needs the very stream that it is given: {fixed}.")
+        if self._problem.fixed:
+            exchanges = "; ".join(f"{name}, {show(duty, 'W')}" for name, duty in self._problem.fixed.items())
+            paragraphs.append(f"Left as they are, since each needs the particular stream that heats it: {exchanges}.")
         tables = self._tables()
         shown = [tables[name] for name in ("summary", "hot_streams", "cold_streams") if tables[name].rows]
         return Document(self._title, paragraphs, shown)
 
 
+def _utility_duty(streams: Sequence[HeatStream]) -> float:
+    """Return the heat that some streams exchange with utilities, in W."""
+    return sum((stream.utility_duty or 0.0 for stream in streams), 0.0)
+
+
 def _without_noise(difference: float, scale: float) -> float:
-    return difference if abs(difference) > 1e-6 * scale else 0.0
+    """Return a difference, or zero if it is negligible beside `scale`."""
+    return difference if abs(difference) > _RELATIVE_NOISE * scale else 0.0
 
 
-def _curve(title: str, points: Sequence[Point], temperature: str) -> Table:
+def _curve_table(title: str, points: Sequence[Point], temperature_heading: str) -> Table:
     rows: list[list[Cell]] = [[str(index), heat, T] for index, (heat, T) in enumerate(points, 1)]
-    return Table(title, [Column("Point"), Column("Heat", "W"), Column(temperature, "K")], rows)
+    return Table(title, [Column("Point"), Column("Heat", "W"), Column(temperature_heading, "K")], rows)
 
 
 def heat_integration(
@@ -127,30 +174,42 @@ def heat_integration(
     stack_T: "Value | None" = "120 degC",
     site: str | None = None,
 ) -> HeatIntegration:
-    """Find the composite curves, the pinch, and the least outside heating and cooling.
+    """Find the composite curves, the pinch, and the minimum outside heating and cooling.
 
     Args:
-        result: a solved plant; or lists of `hot` and `cold` streams, each (supply, target, duty or heat capacity flow).
-        approach: the smallest temperature difference allowed in any exchanger.
-        stack_T: hot gas that leaves the plant unused is a hot stream down to this temperature; None leaves it out.
-        site: which site to study, in a plant of several.
+        result: a solved plant, or a mapping with lists of `hot` and `cold` streams. Each stream is a tuple of its
+            supply temperature, its target temperature, and its duty or heat capacity flow.
+        approach: the minimum temperature difference allowed in any exchanger.
+        stack_T: hot gas that leaves the plant unused counts as a hot stream down to this temperature. None leaves such
+            gas out.
+        site: the site to study, in a plant that has several.
+
+    Returns:
+        The targets and the curves and, for a plant, the heating and cooling that it uses.
+
+    Raises:
+        InputError: if `result` is neither a solved plant nor valid lists of streams; if `approach` or `stack_T` cannot
+            be used; if `site` is unknown, or is needed and not given; or if a unit's exchanges cannot be worked out.
 
     >>> streams = {"hot": [("150 degC", "50 degC", "1 kW/K")], "cold": [("100 degC", "100 degC", "70 kW")]}
     >>> print(f"{heat_integration(streams).least_heating.to('kW'):.0f}")
     30 kW
     """
-    difference = _APPROACH.read(approach, "heat_integration", "approach") or 0.0
-    lowest = _STACK_T.read(stack_T, "heat_integration", "stack_T")
-    if isinstance(result, Mapping) and not any(isinstance(one, Result) for one in result.values()):
+    min_approach = _APPROACH.read(approach, "heat_integration", "approach") or 0.0
+    min_gas_T = _STACK_T.read(stack_T, "heat_integration", "stack_T")
+    if isinstance(result, Mapping) and not any(isinstance(value, Result) for value in result.values()):
         if site is not None:
             raise InputError("A list of streams has no sites; leave site out.")
-        return HeatIntegration("listed streams", listed_problem(result), difference, built=False)
+        return HeatIntegration("listed streams", problem_from_lists(result), min_approach, is_plant=False)
     if not isinstance(result, Result):
         raise InputError(
             f"heat_integration takes one solved plant, as from plant.solve(), or a dict of 'hot' and 'cold' streams, "
             f"but was given a {type(result).__name__}."
         )
-    problem = problem_of(result, site, lowest)
-    notes = [f"Hot gas that leaves unused counts as outside cooling, down to {show(lowest, 'K')}."] if lowest else []
+
+    problem = problem_from_plant(result, site, min_gas_T)
+    notes = []
+    if min_gas_T is not None:
+        notes.append(f"Hot gas that leaves unused counts as outside cooling, down to {show(min_gas_T, 'K')}.")
     name = f"{result.name}, one copy of {site}" if site else result.name
-    return HeatIntegration(name, problem, difference, built=True, notes=notes)
+    return HeatIntegration(name, problem, min_approach, is_plant=True, notes=notes)
