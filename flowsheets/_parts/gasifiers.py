@@ -1,4 +1,4 @@
-"""The gasifier models that a plant's parameter can name.
+"""A plant's choice of gasifier: the parameter that takes it, and the unit that is made from it.
 
 `flowsheet.runs` is slow to import, so it is imported only for a choice that is neither a model's name nor a unit.
 """
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Gasifier: TypeAlias = Unit | Composite
 
+# The class in `units` for each name that a plant accepts.
 MODELS = {
     "zoned": "ZonedGasifier",
     "calibrated": "CalibratedGasifier",
@@ -27,13 +28,13 @@ MODELS = {
     "updraft": "UpdraftGasifier",
     "dual_bed": "DualBedGasifier",
 }
-# These find their own temperature, so a plant's usual one is not passed on to them.
+# These models find their own temperature and air, so a plant's operating point is not passed on to them.
 _SELF_REGULATING = ("CarbonBoundaryGasifier", "UpdraftGasifier")
 _OPERATING_POINT = ("T", "equivalence_ratio")
 
 
 def gasifier_choice(meaning: str, default: str | None) -> Parameter[str | Gasifier]:
-    """Declare a gasifier: the name of a model, the file of a fitted one, or a unit with a gasifier's ports."""
+    """Return a parameter that takes a model's name, a fitted gasifier's file, or a unit with a gasifier's ports."""
     accepts = f"a gasifier unit, a fitted one's .json file, or {', '.join(MODELS)}"
     return Parameter(_read_choice, meaning, default, accepts=accepts)
 
@@ -67,15 +68,16 @@ def _load(path: str) -> "SavedGasifier":
 
 
 def self_regulating(choice: str) -> bool:
-    """Say whether a named or saved model finds its own temperature and air."""
+    """Return whether a named or saved model finds its own temperature and air."""
     class_name = MODELS[choice] if choice in MODELS else type(_load(choice).gasifier).__name__
     return class_name in _SELF_REGULATING
 
 
 def make_gasifier(choice: str | Gasifier, **usual: object) -> Gasifier:
-    """Give a user's own unit as it is, or a named or saved model with those of the plant's settings that it takes.
+    """Return the gasifier unit for a choice, with the plant's `usual` settings where they apply.
 
-    A saved model keeps whatever was fitted.
+    A user's own unit is returned unchanged. A named or saved model gets those of the settings that it takes, except
+    that a saved model keeps the parameters that were fitted.
     """
     if not isinstance(choice, str):
         return choice
@@ -84,7 +86,7 @@ def make_gasifier(choice: str | Gasifier, **usual: object) -> Gasifier:
         return model(**_applicable(usual, model))
 
     gasifier, fitted = _load(choice)
-    # The plant's temperature or air takes the place of the rig's, and the other is left to be found.
+    # Clear the rig's operating point, so that the plant sets the temperature or the air and the model finds the other.
     optional = [name for name, parameter in gasifier.parameters.items() if parameter.optional]
     cleared = {name: None for name in _OPERATING_POINT if name in optional}
     settings = _applicable(cleared | usual, type(gasifier))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowsheet.core import Stream
+from flowsheet.core import Parameter
 from flowsheet.errors import ConvergenceError, InputError, SolveError, unknown_name
 from flowsheet.quantities import MOL_PER_NM3, Measured, difference_of, parse
 from flowsheet.runs.fitting import replay
@@ -14,17 +14,36 @@ from flowsheet.runs.fitting.replay import OPERATING_POINT, Gasifier
 from flowsheet.runs.run import Run
 from flowsheet.thermo.species import Vector
 
-GASES = ("H2", "CO", "CO2", "CH4")
-# Assumed scatter of one rig's runs about a good model: as mole fractions, which double without N2, and as logarithms.
+MAIN_GASES = ("H2", "CO", "CO2", "CH4")
+# The standard deviation assumed for one rig's runs about a good model, in mole fractions. It doubles without N2.
 _GAS_SCATTER = {"H2": 0.015, "CO": 0.015, "CO2": 0.015, "CH4": 0.0075, "C2H4": 0.0075}
-_TAR_SCATTER, _YIELD_SCATTER = 0.7, 0.15
-_LITTLE_TAR = 2e-3 / MOL_PER_NM3  # Below 2 g/Nm3, a factor between two loadings means little.
-_UNSOLVED = 1e3  # The misfit of a trial that has no solution, which turns the search back.
-_CONSTANT_WIDTH = 0.5
+_UNSOLVED_RESIDUAL = 1e3  # for a point at which the model has no solution; it turns the search back
+_DEFAULT_CONSTANT_WIDTH = 0.5  # the standard deviation of the prior of a `parameter.constant`
+_BOUND_MARGIN = (
+    0.01  # how far inside its bounds the search starts, in prior widths or as a fraction of a narrower range
+)
+
+
+class _LogScatter(NamedTuple):
+    """The standard deviation assumed for the logarithm of a reading, after `offset` is added to the reading."""
+
+    deviation: float
+    offset: float = 0.0
+
+
+# Below 2 g/Nm3, the ratio of two tar loadings means little.
+_TAR_SCATTER = _LogScatter(0.7, offset=2e-3 / MOL_PER_NM3)
+_YIELD_SCATTER = _LogScatter(0.15)
 
 
 class Unknown(NamedTuple):
-    """A parameter, or `parameter.constant`, with the mean and standard deviation of its prior."""
+    """A number to be fitted, with its normal prior.
+
+    Attributes:
+        name: a parameter, or `parameter.constant` for one field of a parameter that is a named tuple.
+        start: the mean of the prior, which is the gasifier's value before the fit.
+        width: the standard deviation of the prior.
+    """
 
     name: str
     start: float
@@ -33,47 +52,71 @@ class Unknown(NamedTuple):
     bounds: tuple[float, float]
 
 
-def _candidates(gasifier: Gasifier) -> dict[str, Unknown | None]:
-    """List every number that could be fitted. One that has no value to start from is None."""
-    found: dict[str, Unknown | None] = {}
-    for name, parameter in gasifier.parameters.items():
-        value = getattr(gasifier, name)
-        if parameter.measures and name not in OPERATING_POINT:
-            low, high = parameter.usual or parameter.bounds
-            found[name] = None
-            if isinstance(value, float):
-                width = (high - low) / 4 if math.isfinite(high - low) else abs(value) or 1.0
-                found[name] = Unknown(name, value, width, gasifier.measure(name) or "", parameter.bounds)
-        elif hasattr(value, "_asdict"):
-            constants = {f"{name}.{key}": one for key, one in value._asdict().items() if isinstance(one, float)}
-            found |= {
-                key: Unknown(key, one, _CONSTANT_WIDTH, "", (-math.inf, math.inf)) for key, one in constants.items()
-            }
-    return found
+def choose_unknowns(gasifier: Gasifier, chosen: Iterable[str] | Mapping[str, object] | None) -> list[Unknown]:
+    """Return the numbers to fit: those chosen, with any widths given, or else those in the class's `fit_priors`."""
+    model = type(gasifier).__name__
+    candidates = _candidates(gasifier)
+    declared_widths: Mapping[str, float] = getattr(gasifier, "fit_priors", {})
+    # A constant may be named without its parameter, as "methane" for "calibration.methane".
+    full_names = {name.rpartition(".")[2]: name for name in candidates} | {name: name for name in candidates}
 
-
-def unknowns_of(gasifier: Gasifier, chosen: Iterable[str] | Mapping[str, object] | None) -> list[Unknown]:
-    """Find the parameters to fit: those chosen, with any widths given, or those that the class declares."""
-    model, candidates = type(gasifier).__name__, _candidates(gasifier)
-    declared: Mapping[str, float] = getattr(gasifier, "fit_priors", {})
-    short = {name.rpartition(".")[2]: name for name in candidates} | {name: name for name in candidates}
-    chosen = dict.fromkeys(declared) if chosen is None else [chosen] if isinstance(chosen, str) else chosen
     unknowns = {}
-    for given, width in (chosen if isinstance(chosen, Mapping) else dict.fromkeys(chosen)).items():
-        if given in OPERATING_POINT:
-            raise InputError(f"{given} is taken from each run, so it cannot be fitted; leave it out.")
-        if given not in short:
-            raise unknown_name("number to fit called", given, [name for name in short if "." not in name], model)
-        if (unknown := candidates[short[given]]) is None:
-            raise InputError(f"{model} has no value of {given} to start from; give it one (--set {given}=...).")
-        width = declared.get(unknown.name, unknown.width) if width is None else _width(unknown, width)
+    for name, given_width in _given_widths(chosen, default=declared_widths.keys()).items():
+        if name in OPERATING_POINT:
+            raise InputError(f"{name} is taken from each run, so it cannot be fitted; leave it out.")
+        if name not in full_names:
+            short_names = [known for known in full_names if "." not in known]
+            raise unknown_name("fittable parameter", name, short_names, model)
+        unknown = candidates[full_names[name]]
+        if unknown is None:
+            raise InputError(f"{model} has no value of {name} to start from; give it one (--set {name}=...).")
+        if given_width is None:
+            width = declared_widths.get(unknown.name, unknown.width)
+        else:
+            width = _read_width(unknown, given_width)
         unknowns[unknown.name] = unknown._replace(width=width)
     if not unknowns:
         raise InputError(f"Name the parameters of {model} to fit (--parameters), from: {', '.join(candidates)}.")
     return list(unknowns.values())
 
 
-def _width(unknown: Unknown, given: object) -> float:
+def _given_widths(chosen: Iterable[str] | Mapping[str, object] | None, default: Iterable[str]) -> Mapping[str, object]:
+    """Return a user's choice of parameters as a mapping from each name to its prior's width, or to None."""
+    if isinstance(chosen, Mapping):
+        return chosen
+    if isinstance(chosen, str):
+        return {chosen: None}
+    return dict.fromkeys(default if chosen is None else chosen)
+
+
+def _candidates(gasifier: Gasifier) -> dict[str, Unknown | None]:
+    """Return every number that could be fitted, by name. One that has no value to start from is None."""
+    candidates: dict[str, Unknown | None] = {}
+    for name, parameter in gasifier.parameters.items():
+        value = getattr(gasifier, name)
+        if parameter.measures and name not in OPERATING_POINT:
+            if isinstance(value, float):
+                width = _default_width(parameter, value)
+                candidates[name] = Unknown(name, value, width, gasifier.measure(name) or "", parameter.bounds)
+            else:
+                candidates[name] = None
+        elif hasattr(value, "_asdict"):
+            for field, constant in value._asdict().items():
+                if isinstance(constant, float):
+                    path = f"{name}.{field}"
+                    candidates[path] = Unknown(path, constant, _DEFAULT_CONSTANT_WIDTH, "", (-math.inf, math.inf))
+    return candidates
+
+
+def _default_width(parameter: Parameter[Any], value: float) -> float:
+    """Return a quarter of a parameter's usual range or bounds; if that is infinite, the size of its value, or 1."""
+    low, high = parameter.usual or parameter.bounds
+    if math.isfinite(high - low):
+        return (high - low) / 4
+    return abs(value) if value != 0 else 1.0
+
+
+def _read_width(unknown: Unknown, given: object) -> float:
     measure = difference_of(unknown.measure)
     try:
         width = float(parse(given, measure))
@@ -85,91 +128,128 @@ def _width(unknown: Unknown, given: object) -> float:
 
 
 def with_values(gasifier: Gasifier, unknowns: Sequence[Unknown], values: Iterable[float]) -> Gasifier:
-    """Give a copy of a gasifier with a value for each unknown."""
+    """Return a copy of a gasifier with a value for each unknown."""
     changes: dict[str, Any] = {}
     for unknown, value in zip(unknowns, values, strict=True):
-        name, _, constant = unknown.name.partition(".")
-        if constant:
-            changes[name] = changes.get(name, getattr(gasifier, name))._replace(**{constant: float(value)})
+        name, _, field = unknown.name.partition(".")
+        if field:
+            constants = changes.get(name, getattr(gasifier, name))
+            changes[name] = constants._replace(**{field: float(value)})
         else:
             changes[name] = Measured(value, unknown.measure)
     return gasifier.replace(**changes)
 
 
-class Trial:
-    """One run, ready to be played through a gasifier many times. Making it checks that the model can run it."""
+class RunSimulator:
+    """A gasifier set up to simulate one measured run, many times over, with different values of the unknowns.
+
+    Making one raises a `FlowsheetError` if the run cannot be used, or the model cannot simulate it.
+    """
 
     def __init__(self, gasifier: Gasifier, run: Run) -> None:
-        if not run.gas.keys() & set(GASES):
-            raise InputError(f"it has no measured {', '.join(GASES[:-1])} or {GASES[-1]}")
-        self.run, self._feeds = run, replay.feeds(run)
-        self._gasifier = replay.at_run(gasifier, run)
-        replay.readings(replay.solved_gas(self._gasifier, self._feeds), run)
-        self._gas = {name: share for name, share in run.gas.items() if name in _GAS_SCATTER}
-        self._ratios = {"tar": (_LITTLE_TAR, _TAR_SCATTER)} if "tar" in run.readings else {}
-        # Beside an analysis that leaves out the nitrogen of air, it is not clear whether the yield holds it.
-        if run.readings.get("gas_yield") and not (run.nitrogen_free and "air" in run.agent):
-            self._ratios["gas_yield"] = (0.0, _YIELD_SCATTER)
+        if run.gas.keys().isdisjoint(MAIN_GASES):
+            raise InputError(f"it has no measured {', '.join(MAIN_GASES[:-1])} or {MAIN_GASES[-1]}")
+        self.run = run
+        self._feeds = replay.feed_streams(run)
+        self._gasifier = replay.at_run_conditions(gasifier, run)
+        # Simulate the run once now, so that one that the model cannot simulate is refused before the fit.
+        replay.simulated_readings(replay.audited_gas(self._gasifier, self._feeds), run)
 
-    def predict(self, unknowns: Sequence[Unknown], values: Iterable[float], audited: bool = False) -> dict[str, float]:
-        """Give what the instruments would read."""
-        play = replay.solved_gas if audited else replay.trial_gas
-        gas: Stream = play(with_values(self._gasifier, unknowns, values), self._feeds)
-        return dict.fromkeys(_GAS_SCATTER, 0.0) | replay.readings(gas, self.run)
+        self._measured_gas = {species: fraction for species, fraction in run.gas.items() if species in _GAS_SCATTER}
+        self._log_scatters = {}
+        if "tar" in run.readings:
+            self._log_scatters["tar"] = _TAR_SCATTER
+        # If the analysis leaves out the air's nitrogen, it is not clear whether the yield includes it.
+        yield_is_ambiguous = run.nitrogen_free and "air" in run.agent
+        if run.readings.get("gas_yield") and not yield_is_ambiguous:
+            self._log_scatters["gas_yield"] = _YIELD_SCATTER
 
-    def misfits(self, unknowns: Sequence[Unknown], values: Iterable[float]) -> list[float]:
-        """Give the error of each measurement over its scatter."""
+    def predict(
+        self, unknowns: Sequence[Unknown] = (), values: Iterable[float] = (), *, audited: bool = False
+    ) -> dict[str, float]:
+        """Return what the run's instruments would read, with some values for the unknowns."""
+        simulate = replay.audited_gas if audited else replay.quick_gas
+        gas = simulate(with_values(self._gasifier, unknowns, values), self._feeds)
+        return dict.fromkeys(_GAS_SCATTER, 0.0) | replay.simulated_readings(gas, self.run)
+
+    def residuals(self, unknowns: Sequence[Unknown], values: Iterable[float]) -> list[float]:
+        """Return the error in each predicted reading, divided by the scatter assumed for that reading."""
         try:
-            ours = self.predict(unknowns, values)
+            predicted = self.predict(unknowns, values)
         except SolveError:
-            return [_UNSOLVED] * (len(self._gas) + len(self._ratios))
-        doubled, theirs = 1 + self.run.nitrogen_free, self.run.readings
-        return [(ours[name] - share) / (doubled * _GAS_SCATTER[name]) for name, share in self._gas.items()] + [
-            math.log((ours[name] + floor) / (theirs[name] + floor)) / scatter
-            for name, (floor, scatter) in self._ratios.items()
+            return [_UNSOLVED_RESIDUAL] * (len(self._measured_gas) + len(self._log_scatters))
+        scatter_factor = 2 if self.run.nitrogen_free else 1
+        residuals = [
+            (predicted[species] - measured) / (scatter_factor * _GAS_SCATTER[species])
+            for species, measured in self._measured_gas.items()
         ]
+        for name, scatter in self._log_scatters.items():
+            ratio = (predicted[name] + scatter.offset) / (self.run.readings[name] + scatter.offset)
+            residuals.append(math.log(ratio) / scatter.deviation)
+        return residuals
 
 
 class Posterior(NamedTuple):
-    """The most probable values, and their standard deviations."""
+    """The most probable values of the unknowns, and their standard deviations."""
 
     values: Vector
     deviations: Vector
 
 
-def estimate(trials: Sequence[Trial], unknowns: Sequence[Unknown]) -> Posterior:
-    """Minimise the squared misfits and steps from the prior; the curvature there gives the deviations."""
+def estimate(simulators: Sequence[RunSimulator], unknowns: Sequence[Unknown]) -> Posterior:
+    """Return the values that minimise the squared residuals of the runs plus the squared distances from the priors."""
     from scipy.optimize import least_squares
 
-    start, width = np.array([(one.start, one.width) for one in unknowns]).T
-    low, high = np.array([one.bounds for one in unknowns]).T
+    start = np.array([unknown.start for unknown in unknowns])
+    width = np.array([unknown.width for unknown in unknowns])
+    low, high = np.array([unknown.bounds for unknown in unknowns]).T
 
-    # The search is in prior widths, and starts at 1, since the size of its first step is that of its start.
+    # The search's variables are in prior widths. They are 1 at the prior's mean, not 0, because `least_squares` takes
+    # the size of its first step from the size of its starting point.
     def values_at(point: Vector) -> Vector:
         return np.asarray(np.clip(start + (point - 1) * width, low, high))
 
     def residuals(point: Vector) -> Vector:
         values = values_at(point)
-        return np.array([*(misfit for trial in trials for misfit in trial.misfits(unknowns, values)), *(point - 1)])
+        of_runs = [residual for simulator in simulators for residual in simulator.residuals(unknowns, values)]
+        of_priors = point - 1
+        return np.array([*of_runs, *of_priors])
 
-    bounds = (1 + (low - start) / width, 1 + (high - start) / width)
-    inside = 0.01 * np.minimum(bounds[1] - bounds[0], 1)
-    first = np.clip(1.0, bounds[0] + inside, bounds[1] - inside)
-    found = least_squares(residuals, first, bounds=bounds, diff_step=1e-5, ftol=1e-5)
-    if not found.success:
-        raise ConvergenceError("The fit did not settle; choose fewer parameters, or check the runs for a wrong figure.")
-    count = len(unknowns)
-    misfits, slopes = found.fun[:-count], found.jac[:-count]
-    # Runs that scatter more than was assumed say less. The prior lets a fit use up only part of a degree of freedom.
-    used = count - np.trace(np.linalg.inv(slopes.T @ slopes + np.eye(count)))
-    excess = max(misfits @ misfits / max(len(misfits) - used, 1.0), 1.0)
-    covariance = np.linalg.inv(slopes.T @ slopes / excess + np.eye(count))
-    return Posterior(values_at(found.x), width * np.sqrt(np.diag(covariance)))
+    scaled_low = 1 + (low - start) / width
+    scaled_high = 1 + (high - start) / width
+    margin = _BOUND_MARGIN * np.minimum(scaled_high - scaled_low, 1)
+    first_point = np.clip(1.0, scaled_low + margin, scaled_high - margin)
+    optimum = least_squares(residuals, first_point, bounds=(scaled_low, scaled_high), diff_step=1e-5, ftol=1e-5)
+    if not optimum.success:
+        raise ConvergenceError("The fit did not converge; fit fewer parameters, or check the runs for a wrong figure.")
+
+    # The last rows are those of the priors.
+    run_rows = slice(-len(unknowns))
+    covariance = _scaled_covariance(optimum.fun[run_rows], optimum.jac[run_rows])
+    return Posterior(values_at(optimum.x), width * np.sqrt(np.diag(covariance)))
 
 
-def rmse(runs: Sequence[Run], gases: Sequence[Mapping[str, float]], names: Sequence[str] = GASES) -> float | None:
-    """Pool the errors of predicted gases, in vol% points."""
+def _scaled_covariance(residuals: Vector, jacobian: Vector) -> Vector:
+    """Return the posterior covariance in prior widths, from the runs' residuals and their Jacobian at the optimum."""
+    unknown_count = jacobian.shape[1]
+    run_precision = jacobian.T @ jacobian
+    prior_precision = np.eye(unknown_count)
+    # Because of its prior, an unknown uses up only part of a degree of freedom.
+    effective_unknowns = unknown_count - np.trace(np.linalg.inv(run_precision + prior_precision))
+    degrees_of_freedom = max(len(residuals) - effective_unknowns, 1.0)
+    # Runs that scatter more than was assumed carry less information.
+    variance_inflation = max(float(residuals @ residuals) / degrees_of_freedom, 1.0)
+    return np.asarray(np.linalg.inv(run_precision / variance_inflation + prior_precision))
+
+
+def rmse(
+    runs: Sequence[Run], predictions: Sequence[Mapping[str, float]], gases: Sequence[str] = MAIN_GASES
+) -> float | None:
+    """Return the root-mean-square error over some gases of some runs, in vol% points; None if none was measured."""
     errors = [
-        gas[name] - run.gas[name] for run, gas in zip(runs, gases, strict=True) for name in names if name in run.gas
+        predicted[species] - run.gas[species]
+        for run, predicted in zip(runs, predictions, strict=True)
+        for species in gases
+        if species in run.gas
     ]
     return 100 * math.hypot(*errors) / math.sqrt(len(errors)) if errors else None

@@ -1,8 +1,8 @@
-"""A measured run, played through a gasifier model."""
+"""Simulating a measured run with a gasifier model."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flowsheet.core import Composite, Matter, Outcome, Outlet, Parameter, Stream, Unit
 from flowsheet.errors import InputError
@@ -18,34 +18,45 @@ OPERATING_POINT = ("T", "equivalence_ratio", "steam_ratio")
 
 
 class _Supply(Unit):
-    outlet = Outlet("what the run was fed")
+    """A source of one given stream, at its own flow or at the flow that the gasifier draws."""
 
-    stream: Parameter[Stream] = Parameter(lambda stream: stream, "The feed")
-    drawn: Parameter[bool] = Parameter(bool, "Whether the gasifier decides its flow")
+    outlet = Outlet("one feed of the run")
+
+    stream: Parameter[Stream] = Parameter(lambda stream: stream, "The stream to supply")
+    drawn: Parameter[bool] = Parameter(bool, "Whether the gasifier sets the flow")
 
     def supplies(self) -> Collection[str]:
-        return ["outlet"] * self.drawn
+        return ["outlet"] if self.drawn else []
 
     def run(self, requests: Mapping[str, float] | None = None) -> Outcome:
-        amount = (requests or {}).get("outlet", 0.0) if self.drawn else self.stream.amount
+        requested = (requests or {}).get("outlet", 0.0)
+        amount = requested if self.drawn else self.stream.amount
         return Outcome({"outlet": self.stream.with_amount(amount)})
 
 
-def operated(
-    make: Callable[..., Gasifier], takes: Mapping[str, Parameter[Any]], T: float | None, air: float | None
+def at_operating_point(
+    gasifier: Gasifier, T: float | None, equivalence_ratio: float | None, **settings: object
 ) -> Gasifier:
-    """Make a gasifier with as much of an operating point as its model accepts; of the two, the air comes first."""
-    point = {"T": None if T is None else Measured(T, "K"), "equivalence_ratio": air}
-    # Read first, so that a value out of bounds is refused instead of being left out.
-    point = {name: takes[name].read(value, "The model", name) for name, value in point.items() if name in takes}
-    for dropped in ((), ("T",), ("equivalence_ratio",)):
+    """Return a copy of a gasifier with some settings, and as much of an operating point as its model accepts.
+
+    `T` is in K. A model that accepts only one of the temperature and the equivalence ratio gets the equivalence ratio.
+    """
+    given = {"T": None if T is None else Measured(T, "K"), "equivalence_ratio": equivalence_ratio}
+    declared = gasifier.parameters
+    # Read the values first, so that one that is out of bounds is refused instead of being left out.
+    point = {name: declared[name].read(value, "The model", name) for name, value in given.items() if name in declared}
+    for left_out in (None, "T", "equivalence_ratio"):
+        attempt = {name: None if name == left_out else value for name, value in point.items()}
         with suppress(InputError):
-            return make(**{name: None if name in dropped else value for name, value in point.items()})
-    return make(**dict.fromkeys(point))
+            return gasifier.replace(**settings, **attempt)
+    return gasifier.replace(**settings, **dict.fromkeys(point))
 
 
-def at_run(gasifier: Gasifier, run: Run) -> Gasifier:
-    """Give a gasifier the run's temperature, air and steam."""
+def at_run_conditions(gasifier: Gasifier, run: Run) -> Gasifier:
+    """Return a copy of a gasifier with a run's temperature, equivalence ratio and steam ratio.
+
+    The message of any `InputError` is written to follow "Run NAME is left out: ".
+    """
     if run.T is None and run.equivalence_ratio is None:
         raise InputError("it has neither a temperature nor an equivalence ratio")
     if run.steam_ratio is None:
@@ -54,11 +65,11 @@ def at_run(gasifier: Gasifier, run: Run) -> Gasifier:
         gasifier = gasifier.replace(steam_ratio=run.steam_ratio or None)
     elif run.steam_ratio:
         raise InputError(f"{type(gasifier).__name__} takes no steam")
-    return operated(gasifier.replace, gasifier.parameters, run.T, run.equivalence_ratio)
+    return at_operating_point(gasifier, run.T, run.equivalence_ratio)
 
 
-def feeds(run: Run) -> dict[str, Stream]:
-    """Give the feeds of 1 kg/s of fuel, by port."""
+def feed_streams(run: Run) -> dict[str, Stream]:
+    """Return a run's feeds by the gasifier's port, for 1 kg/s of fuel."""
     fuel = Matter.of_fuel(run.fuel)
     oxidant = Matter.gases({"O2": 1.0} if "oxygen" in run.agent else DRY_AIR)
     oxidant *= (run.equivalence_ratio or 1.0) * fuel.oxygen_demand / -oxidant.oxygen_demand
@@ -73,11 +84,11 @@ def feeds(run: Run) -> dict[str, Stream]:
     return streams
 
 
-def solved_gas(gasifier: Gasifier, streams: Mapping[str, Stream]) -> Stream:
-    """Give the gas from an audited solve, which refuses what cannot happen."""
+def audited_gas(gasifier: Gasifier, feeds: Mapping[str, Stream]) -> Stream:
+    """Return the gas from a full solve, whose audit raises `SolveError` for a result that is physically impossible."""
     rig = Flowsheet("rig")
     rig.add("gasifier", gasifier)
-    for port, stream in streams.items():
+    for port, stream in feeds.items():
         drawn = port in gasifier.draws() if isinstance(gasifier, Unit) else port != "fuel"
         rig.add(port, _Supply(stream=stream, drawn=drawn))
         rig.connect(port, f"gasifier.{port}")
@@ -86,20 +97,26 @@ def solved_gas(gasifier: Gasifier, streams: Mapping[str, Stream]) -> Stream:
     return gas
 
 
-def trial_gas(gasifier: Gasifier, streams: Mapping[str, Stream]) -> Stream:
-    """Give the gas at a trial point. A plain unit answers by itself, which is quicker than a solve."""
+def quick_gas(gasifier: Gasifier, feeds: Mapping[str, Stream]) -> Stream:
+    """Return the gas by the quickest way: a plain unit is run directly, with no audit, and a composite is solved."""
     if isinstance(gasifier, Unit):
-        return gasifier.run(**{port: streams.get(port) for port in gasifier.inlets}).stream("gas")
-    return solved_gas(gasifier, streams)
+        return gasifier.run(**{port: feeds.get(port) for port in gasifier.inlets}).stream("gas")
+    return audited_gas(gasifier, feeds)
 
 
-def readings(gas: Stream, run: Run) -> dict[str, float]:
-    """Give a gas as the run's instruments would read it: mole fractions, `tar` per mol and `gas_yield` in mol/kg."""
-    dry = {name: amount for name, amount in gas.gas.items() if name != "H2O"}
-    whole = sum(dry.values())
-    # An analysis counts argon as nitrogen.
-    counted = whole - run.nitrogen_free * (dry.get("N2", 0.0) + dry.get("Ar", 0.0))
-    if counted <= 0:
-        raise InputError("the model makes no gas of it")
-    shares = {name: amount / counted for name, amount in dry.items()}
-    return shares | {"tar": gas.matter.only("tar").mass / whole, "gas_yield": whole}
+def simulated_readings(gas: Stream, run: Run) -> dict[str, float]:
+    """Return what a run's instruments would read for a gas.
+
+    The readings are the dry mole fraction of each species, on the basis of the run's analysis; `tar`, in kg per mol of
+    dry gas; and `gas_yield`, in mol of dry gas per kg of fuel.
+    """
+    dry_flows = {species: flow for species, flow in gas.gas.items() if species != "H2O"}
+    dry_total = sum(dry_flows.values())
+    analysed_total = dry_total
+    if run.nitrogen_free:
+        # An analysis counts argon as nitrogen.
+        analysed_total = dry_total - (dry_flows.get("N2", 0.0) + dry_flows.get("Ar", 0.0))
+    if analysed_total <= 0:
+        raise InputError("the model makes no gas from its feeds")
+    fractions = {species: flow / analysed_total for species, flow in dry_flows.items()}
+    return fractions | {"tar": gas.matter.only("tar").mass / dry_total, "gas_yield": dry_total}
