@@ -1,8 +1,8 @@
-"""`flowsheet check`."""
+"""`flowsheet check`: compare plants with their baselines."""
 
 import sys
 from collections import Counter
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,44 +10,79 @@ from flowsheet.cli.options import set_option, tolerance_option
 from flowsheet.cli.output import emit
 from flowsheet.errors import FlowsheetError
 
-_STATUS = {"unchanged": 0, "updated": 0, "drifted": 1, "not solved": 1, "not usable": 2}
+if TYPE_CHECKING:
+    from flowsheet.studies.baselines.drift import Drift
+
+_EXIT_STATUS = {"unchanged": 0, "updated": 0, "drifted": 1, "not solved": 1, "not usable": 2}
 
 
 def command(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files from `flowsheet baseline`.")],
-    settings: Annotated[list[str] | None, set_option("Try a change against the baseline.")] = None,
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE", help="One or more files written by `flowsheet baseline`.")
+    ],
+    settings: Annotated[
+        list[str] | None, set_option('Change a parameter, to see which figures it moves, as in "net_power=2 MW".')
+    ] = None,
     tolerances: Annotated[
-        list[str] | None, tolerance_option('Allow a change, as in "*.T=0.5 K", "economics=1 %" or "stack=ignore".')
+        list[str] | None,
+        tolerance_option(
+            'How far the figures whose paths match PATTERN may move, as in "*.T=0.5 K", "economics=1 %" or '
+            '"stack=ignore". Default: the stored tolerances, or else 0.001 %.'
+        ),
     ] = None,
     update: Annotated[
-        bool, typer.Option("--update", help="Accept the new figures, and store any --set and --tolerance.")
+        bool, typer.Option("--update", help="Store the new figures in the file, with any --set and --tolerance.")
     ] = False,
-    full: Annotated[bool, typer.Option("--full", help="List every figure that moved.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="List every figure that moved, however long the list.")] = False,
 ) -> None:
-    """Solve stored plants again: exit 0 if unchanged, 1 on drift, 2 for a file that cannot be used."""
-    from flowsheet.plant.loading import read_settings
-    from flowsheet.studies.baselines.checking import check_with
-    from flowsheet.studies.baselines.tolerances import Tolerance, read_tolerances, refuse_misfits, split_tolerances
+    """Check whether plants still match their baselines.
 
-    changes, rules = read_settings(settings or ()), read_tolerances(split_tolerances(tolerances or ()))
-    # Among several files, a tolerance need fit only one.
-    unused: list[list[Tolerance]] = []
-    on_unused = unused.append if len(files) > 1 else refuse_misfits
+    Solves the plant of each FILE again, and reports what has drifted from the stored figures.
+
+    The exit status is 0 if nothing drifted or the file was updated, 1 if a plant drifted or no longer solves, and 2 if
+    a file cannot be used.
+    """
+    from flowsheet.plant.loading import read_settings
+    from flowsheet.studies.baselines.checking import check_file
+    from flowsheet.studies.baselines.tolerances import Tolerance, read_tolerances, refuse_unused, split_tolerances
+
+    changes = read_settings(settings or ())
+    given_tolerances = read_tolerances(split_tolerances(tolerances or ()))
+    several_files = len(files) > 1
+    # Among several files, a tolerance is refused only if it applies to none of them.
+    unused_by_file: list[list[Tolerance]] = []
+    on_unused = unused_by_file.append if several_files else refuse_unused
+
     outcomes: Counter[str] = Counter()
     for file in files:
         try:
-            drift = check_with(file, None, changes, rules, on_unused, update=update)
+            drift = check_file(file, None, changes, given_tolerances, on_unused, update=update)
         except FlowsheetError as error:
             print(f"Error: {error}", file=sys.stderr)
             outcomes["not usable"] += 1
             continue
-        emit(drift.text(full=full) + "\n" * (drift.drifted and len(files) > 1))
-        verdict = "drifted" if drift.drifted else "unchanged"
-        outcomes["not solved" if drift.failure else "updated" if drift.updated else verdict] += 1
-    if len(files) > 1:
-        emit(f"{len(files)} files: {', '.join(f'{outcomes[one]} {one}' for one in _STATUS if outcomes[one])}.")
-    if len(unused) == len(files):
-        refuse_misfits(one for one in rules if all(one in idle for idle in unused))
+        report = drift.text(full=full)
+        if several_files and drift.drifted:
+            report += "\n"
+        emit(report)
+        outcomes[_outcome(drift)] += 1
+
+    if several_files:
+        counts = [f"{outcomes[outcome]} {outcome}" for outcome in _EXIT_STATUS if outcomes[outcome]]
+        emit(f"{len(files)} files: {', '.join(counts)}.")
+    if len(unused_by_file) == len(files):
+        refuse_unused(
+            tolerance for tolerance in given_tolerances if all(tolerance in unused for unused in unused_by_file)
+        )
     if outcomes["drifted"]:
         emit("\nAdd --update to accept the new figures, or --full to list them all.")
-    raise typer.Exit(max(_STATUS[outcome] for outcome in outcomes))
+    raise typer.Exit(max(_EXIT_STATUS[outcome] for outcome in outcomes))
+
+
+def _outcome(drift: "Drift") -> str:
+    """Return the key of `_EXIT_STATUS` that describes a check."""
+    if drift.failure:
+        return "not solved"
+    if drift.updated:
+        return "updated"
+    return "drifted" if drift.drifted else "unchanged"

@@ -7,14 +7,15 @@ from pathlib import Path
 
 from flowsheet.errors import InputError, SolveError
 from flowsheet.io.storage import File
-from flowsheet.studies.baselines.differences import accepted, drift_of, unused
+from flowsheet.studies.baselines.differences import find_drift, unused_tolerances, updated_record
 from flowsheet.studies.baselines.drift import Drift
-from flowsheet.studies.baselines.recipe import Plant, Recipe, prepared, solved
-from flowsheet.studies.baselines.record import Baseline, Record, load, save, to_replace
-from flowsheet.studies.baselines.tolerances import Tolerance, combined, read_tolerances, refuse_misfits
+from flowsheet.studies.baselines.recipe import Plant, Recipe, prepare_plant, solve_plant
+from flowsheet.studies.baselines.record import Baseline, Record, load, load_for_overwriting, save
+from flowsheet.studies.baselines.tolerances import Tolerance, merge_tolerances, read_tolerances, refuse_unused
 
 
-def _folder(file: File) -> Path:
+def _folder_of(file: File) -> Path:
+    """Return the folder that really holds a baseline, to which the paths stored in it are relative."""
     if not isinstance(file, str | os.PathLike) or "\0" in str(file):
         raise InputError(f"{file!r} is not the name of a file; give the path of the baseline.")
     return Path(os.path.realpath(file)).parent
@@ -27,22 +28,33 @@ def baseline(
     settings: Mapping[str, object] | None = None,
     tolerances: Mapping[str, object] | None = None,
 ) -> None:
-    """Solve a plant, and store it with its figures. A baseline that is there already keeps its tolerances.
+    """Solve a plant and store its figures in a file, for `check` to compare with later.
 
     Args:
         plant: an installed name, a `.py` file, a `Flowsheet` or a `Result`.
-        file: where to store it. A file that is not a baseline is never overwritten.
-        settings: values by path.
-        tolerances: by pattern of paths, as in `{"*.T": "0.5 K", "economics": "1 %"}`.
+        file: the JSON file to write. A baseline that is already there is replaced, but keeps its tolerances.
+        settings: values to set before solving, by dotted path.
+        tolerances: how far figures may move, by pattern of paths, as in `{"*.T": "0.5 K", "economics": "1 %"}`.
+
+    Raises:
+        InputError: if the plant, a setting or a tolerance cannot be used, or a tolerance applies to no figure; if the
+            file cannot be written; or if it exists and is not a baseline, or is of a newer format.
+        SolveError: if the plant has no solution.
     """
-    folder, given, before = _folder(file), read_tolerances(tolerances), to_replace(file)
-    plant, settings = prepared(plant, settings)
-    result, found = solved(plant, settings)
-    refuse_misfits(unused(given, found))
-    rules, record = combined(before.tolerances if before else (), given), Record.of(result, found)
-    record = accepted(before.record, record, found, rules) if before else record
-    if (after := Baseline(Recipe.of(plant, settings, folder), rules, record)) != before:
-        save(file, after)
+    folder = _folder_of(file)
+    given_tolerances = read_tolerances(tolerances)
+    old = load_for_overwriting(file)
+    plant, settings = prepare_plant(plant, settings)
+    result, figures = solve_plant(plant, settings)
+    refuse_unused(unused_tolerances(given_tolerances, figures))
+
+    all_tolerances = merge_tolerances(old.tolerances if old else (), given_tolerances)
+    record = Record.of(result, figures)
+    if old:
+        record = updated_record(old.record, record, figures, all_tolerances)
+    new = Baseline(Recipe.of(plant, settings, folder), all_tolerances, record)
+    if new != old:
+        save(file, new)
 
 
 def check(
@@ -53,55 +65,72 @@ def check(
     tolerances: Mapping[str, object] | None = None,
     update: bool = False,
 ) -> Drift:
-    """Solve a baseline's plant again, and compare. A plant that no longer solves has drifted.
+    """Solve a baseline's plant again, and compare it with the stored figures.
 
     Args:
-        file: the baseline.
-        plant: one to compare in place of the stored plant and its settings.
-        settings: changes to try, on top of the stored ones.
-        tolerances: by pattern of paths; they outrank the stored ones. One that fits no figure is refused.
-        update: store the new figures, with these settings and tolerances.
+        file: a file written by `baseline`.
+        plant: a plant to compare, instead of the stored plant and its settings.
+        settings: values to set by dotted path, on top of the stored settings.
+        tolerances: how far figures may move, by pattern of paths. They take precedence over the stored tolerances.
+        update: whether to store the new figures in the file, with these settings and tolerances.
+
+    Returns:
+        The differences. A plant that no longer solves counts as drifted, with the reason in `failure`.
+
+    Raises:
+        InputError: if the file cannot be read or updated; if it does not say how to build its plant, and none is
+            given; if the plant, a setting or a tolerance cannot be used; or if a new tolerance applies to no figure.
     """
-    return check_with(file, plant, settings, read_tolerances(tolerances), refuse_misfits, update=update)
+    return check_file(file, plant, settings, read_tolerances(tolerances), refuse_unused, update=update)
 
 
-def check_with(
+def check_file(
     file: File,
     plant: Plant | None,
     settings: Mapping[str, object] | None,
-    given: list[Tolerance],
+    given_tolerances: list[Tolerance],
     on_unused: Callable[[list[Tolerance]], None],
     *,
     update: bool,
 ) -> Drift:
-    """Do as `check` does, but hand over the given tolerances that fit nothing, and go on without them."""
-    folder, before = _folder(file), load(file)
-    stored: dict[str, object] = {}
+    """Return what `check` does, but leave it to `on_unused` whether to refuse tolerances that apply to no figure.
+
+    If `on_unused` returns, the check goes on without those tolerances.
+    """
+    folder = _folder_of(file)
+    old = load(file)
+    stored_settings: dict[str, object] = {}
     if plant is None:
-        plant, stored = before.recipe.located(folder)
+        plant, stored_settings = old.recipe.resolve(folder)
     if plant is None:
         raise InputError(
             f"{file} was made from a plant that only Python can build again. Run the test that made it, "
             "or call flowsheet.studies.check(file, plant)."
         )
     try:
-        plant, settings = prepared(plant, settings)
-        settings = stored | settings
-        result, found = solved(plant, settings)
+        plant, settings = prepare_plant(plant, settings)
+        settings = stored_settings | settings
+        result, figures = solve_plant(plant, settings)
     except SolveError as error:
         return Drift(str(file), failure=str(error))
     except InputError as error:
         error.args = (f"{file}: {error}",)
         raise
+
     # A stored pattern may be given again even if its unit has gone, or it could never be reset.
-    new = [one for one in given if one.pattern not in {kept.pattern for kept in before.tolerances}]
-    on_unused(idle := unused(new, found, before.record))
-    rules = combined(before.tolerances, [one for one in given if one not in idle])
-    record = Record.of(result, found)
-    drift = drift_of(str(file), before.record, record, found, rules)
+    stored_patterns = {tolerance.pattern for tolerance in old.tolerances}
+    new_tolerances = [tolerance for tolerance in given_tolerances if tolerance.pattern not in stored_patterns]
+    unused = unused_tolerances(new_tolerances, figures, old.record)
+    on_unused(unused)
+    usable = [tolerance for tolerance in given_tolerances if tolerance not in unused]
+    tolerances = merge_tolerances(old.tolerances, usable)
+
+    record = Record.of(result, figures)
+    drift = find_drift(str(file), old.record, record, figures, tolerances)
     if update:
-        after = Baseline(Recipe.of(plant, settings, folder), rules, accepted(before.record, record, found, rules))
-        if after != before:
-            save(file, after)
+        recipe = Recipe.of(plant, settings, folder)
+        new = Baseline(recipe, tolerances, updated_record(old.record, record, figures, tolerances))
+        if new != old:
+            save(file, new)
             return replace(drift, updated=True)
     return drift

@@ -8,142 +8,204 @@ from contextlib import suppress
 
 from flowsheet.errors import InputError
 from flowsheet.quantities import convert, parse, plain_unit
-from flowsheet.studies.baselines.drift import Drift, Move
+from flowsheet.studies.baselines.drift import Drift, RawChange
 from flowsheet.studies.baselines.figures import Figure
 from flowsheet.studies.baselines.record import Record, number_and_unit
-from flowsheet.studies.baselines.tolerances import Tolerance, allowed, misfit
+from flowsheet.studies.baselines.tolerances import Tolerance, allowed_change, unused_message
 
 _NUMBER = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
 
 
-def _owner(path: str, units: Mapping[str, str]) -> str:
-    while path := path.rpartition(".")[0]:
-        if path in units:
-            break
-    return path
+def find_drift(
+    file: str, old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]
+) -> Drift:
+    """Return the differences between two records, of which the new one was made from `figures`."""
+    old_names = [*old.units, *old.streams]
+    new_names = [*new.units, *new.streams]
+    return Drift(
+        file,
+        _changed_figures(old, new, figures, tolerances),
+        added=[name for name in new_names if name not in old_names],
+        removed=[name for name in old_names if name not in new_names],
+        others=list(_structural_changes(old, new)),
+        inputs=_changed_inputs(old, new),
+        notes=list(_notes(old, new, figures, tolerances)),
+    )
 
 
-def _stored(text: str | None, measure: str) -> tuple[float | None, str]:
-    """Read a stored figure, in `measure` if it can be."""
-    if text is None:
-        return None, measure
-    number, unit = number_and_unit(text)
-    with suppress(InputError):
-        return number if unit == plain_unit(measure) else convert(number, unit, measure), measure
-    return number, unit
+def updated_record(old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> Record:
+    """Return the new record, but with the old text of each figure that has not moved, so that a diff shows what has."""
+    beyond_default = _changed_figures(old, new, figures, [])
+    beyond_tolerances = _changed_figures(old, new, figures, tolerances)
+    moved = {change.path for change in (*beyond_default, *beyond_tolerances)}
+
+    meaningful = {path for path, figure in figures.items() if math.isfinite(figure.noise)}
+    old_texts = {path: text for path, text in old.figures.items() if path in meaningful and path not in moved}
+    # A sparse figure that the old record left out as zero stays out until it moves.
+    added_or_removed = _added_or_removed_prefixes(old, new)
+    new_texts = {
+        path: text
+        for path, text in new.figures.items()
+        if path in moved or not figures[path].sparse or path.startswith(added_or_removed)
+    }
+
+    same_warnings = sorted(map(_without_numbers, old.warnings)) == sorted(map(_without_numbers, new.warnings))
+    warnings = old.warnings if same_warnings and not moved else new.warnings
+    return new._replace(figures=new_texts | old_texts, warnings=warnings)
 
 
-def _now_given(text: str | None, old: str) -> Figure:
-    """Stand in for a figure that is no longer reported: it may have become an input."""
-    unit = number_and_unit(old)[1]
-    with suppress(InputError):
-        return Figure(parse(text, unit), unit, 0.0)
-    return Figure(None, unit, 0.0)
+def unused_tolerances(
+    tolerances: list[Tolerance], figures: Mapping[str, Figure], old: Record | None = None
+) -> list[Tolerance]:
+    """Return the tolerances, such as misspelt ones, that apply to none of `figures` and to nothing in an old record."""
+    measures = {"warnings": ""}  # for `warnings=ignore`
+    if old:
+        measures |= {path: number_and_unit(text)[1] for path, text in old.figures.items() if text}
+    measures |= {path: figure.measure for path, figure in figures.items()}
+
+    def is_used(tolerance: Tolerance) -> bool:
+        matching = (measure for path, measure in measures.items() if tolerance.matches(path))
+        return any(tolerance.limit(0.0, measure) is not None for measure in matching)
+
+    return [tolerance for tolerance in tolerances if not is_used(tolerance)]
 
 
-def _unshared(old: Record, new: Record) -> tuple[str, ...]:
-    """Give the start of each path that only one of two plants can have."""
-    return tuple(f"{name}." for name in {*old.units, *old.streams} ^ {*new.units, *new.streams})
+def _changed_figures(
+    old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]
+) -> list[RawChange]:
+    """Return the figures that moved beyond their tolerance, in the units and streams that both plants have.
 
-
-def moves(old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> list[Move]:
-    """Compare the figures of the units and streams that both plants have."""
-    gone = {
-        path: _now_given(new.inputs.get(path), text)
+    They are grouped by unit, in the order of `figures`, with the summary last.
+    """
+    no_longer_reported = {
+        path: _figure_from_input(new.inputs.get(path), text)
         for path, text in old.figures.items()
         if path not in figures and text is not None
     }
-    unshared = _unshared(old, new)
-    found = []
-    for path, now in {**figures, **gone}.items():
-        if path.startswith(unshared) or not (path in old.figures or now.sparse):
+    added_or_removed = _added_or_removed_prefixes(old, new)
+    changes = []
+    for path, figure in {**figures, **no_longer_reported}.items():
+        if path.startswith(added_or_removed):
             continue
-        was, measure = _stored(old.figures[path], now.measure) if path in old.figures else (0.0, now.measure)
-        limit = max(now.noise, allowed(tolerances, path, was or 0.0, now.measure))
-        if was is None or now.value is None:
-            # Some figures have no value where they would be zero.
-            known = now.value if was is None else was
-            gap = 0.0 if known is None or abs(known) <= now.noise else math.inf
+        if path in old.figures:
+            old_value, old_measure = _read_stored(old.figures[path], figure.measure)
+        elif figure.sparse:
+            old_value, old_measure = 0.0, figure.measure
         else:
-            gap = abs(now.value - was) if measure == now.measure else math.inf
-        if gap > limit:
-            found.append(Move(path, _owner(path, new.units), was, measure, now.value, now.measure))
-    place = {unit: at for at, unit in enumerate(dict.fromkeys(_owner(path, new.units) for path in figures))}
-    return sorted(found, key=lambda one: (not one.unit, place.get(one.unit, len(place))))
+            continue
+        limit = max(figure.noise, allowed_change(tolerances, path, old_value or 0.0, figure.measure))
+        if _size_of_change(old_value, old_measure, figure) > limit:
+            unit = _owning_unit(path, new.units)
+            changes.append(RawChange(path, unit, old_value, old_measure, figure.value, figure.measure))
+
+    units_in_order = dict.fromkeys(_owning_unit(path, new.units) for path in figures)
+    position = {unit: index for index, unit in enumerate(units_in_order)}
+
+    def report_order(change: RawChange) -> tuple[bool, int]:
+        in_summary = not change.unit
+        return in_summary, position.get(change.unit, len(position))
+
+    return sorted(changes, key=report_order)
 
 
-def _gist(warning: str) -> str:
-    """A warning without its numbers, which have tolerances of their own."""
-    return _NUMBER.sub("#", warning)
+def _size_of_change(old_value: float | None, old_measure: str, figure: Figure) -> float:
+    """Return how far a figure has moved; infinity if it has gained or lost its value, or changed its dimension."""
+    if old_value is None or figure.value is None:
+        # Some figures have no value where they would be zero, so a change between none and zero does not count.
+        value = figure.value if old_value is None else old_value
+        return 0.0 if value is None or abs(value) <= figure.noise else math.inf
+    return abs(figure.value - old_value) if old_measure == figure.measure else math.inf
 
 
-def _surplus(warnings: Sequence[str], others: Sequence[str]) -> Iterator[str]:
-    extra = Counter(map(_gist, warnings)) - Counter(map(_gist, others))
-    return (warning for warning in warnings if extra[_gist(warning)] and warning not in others)
+def _owning_unit(path: str, units: Mapping[str, str]) -> str:
+    """Return the innermost unit that a path lies within, or "" for a summary figure."""
+    prefix = path.rpartition(".")[0]
+    while prefix and prefix not in units:
+        prefix = prefix.rpartition(".")[0]
+    return prefix
 
 
-def _others(old: Record, new: Record) -> Iterator[str]:
+def _read_stored(text: str | None, measure: str) -> tuple[float | None, str]:
+    """Return a stored figure's value and measure: `measure` if it can be converted to that, else the stored unit."""
+    if text is None:
+        return None, measure
+    number, unit = number_and_unit(text)
+    if unit == plain_unit(measure):
+        return number, measure
+    try:
+        return convert(number, unit, measure), measure
+    except InputError:
+        return number, unit
+
+
+def _figure_from_input(input_text: str | None, stored_text: str) -> Figure:
+    """Return a substitute for a figure that is no longer reported: the input of that path, or else no value."""
+    _, unit = number_and_unit(stored_text)
+    with suppress(InputError):
+        return Figure(parse(input_text, unit), unit, noise=0.0)
+    return Figure(None, unit, noise=0.0)
+
+
+def _added_or_removed_prefixes(old: Record, new: Record) -> tuple[str, ...]:
+    """Return the prefix, such as "dryer.", of each unit and stream that only one of two plants has."""
+    return tuple(f"{name}." for name in {*old.units, *old.streams} ^ {*new.units, *new.streams})
+
+
+def _changed_inputs(old: Record, new: Record) -> list[tuple[str, str | None, str | None]]:
+    """Return the path, old text and new text of each changed input, except in units added, removed or replaced."""
+    replaced = tuple(f"{name}." for name, kind in new.units.items() if old.units.get(name) != kind)
+    skipped = _added_or_removed_prefixes(old, new) + replaced
+    return [
+        (path, old.inputs.get(path), new.inputs.get(path))
+        for path in {**new.inputs, **old.inputs}
+        if old.inputs.get(path) != new.inputs.get(path) and not path.startswith(skipped)
+    ]
+
+
+def _structural_changes(old: Record, new: Record) -> Iterator[str]:
+    """Yield a sentence for each change in a unit's type, a connection, or whether a specification rests on a bound."""
     for name, kind in new.units.items():
-        if old.units.get(name, kind) != kind:
+        if name in old.units and old.units[name] != kind:
             yield f"{name} was of type {old.units[name]}, and is of type {kind}."
     for name, inlet in new.streams.items():
-        if old.streams.get(name, inlet) != inlet:
-            was, now = (f"to {one}" if one else "out of the plant" for one in (old.streams[name], inlet))
-            yield f"{name} led {was}, and leads {now}."
+        if name in old.streams and old.streams[name] != inlet:
+            yield f"{name} led {_destination(old.streams[name])}, and leads {_destination(inlet)}."
     for target in sorted({*old.resting} ^ {*new.resting}):
         yield f"The specification of {target} {'now' if target in new.resting else 'no longer'} rests on a bound."
 
 
-def _warnings(old: Record, new: Record, tolerances: list[Tolerance]) -> Iterator[str]:
-    """Say how the warnings changed. That is no drift, as any release may reword one or add another."""
-    if allowed(tolerances, "warnings", 0.0, "") < math.inf:
-        yield from (f"New warning: {warning}" for warning in _surplus(new.warnings, old.warnings))
-        yield from (f"Warning gone: {warning}" for warning in _surplus(old.warnings, new.warnings))
+def _destination(inlet: str | None) -> str:
+    return f"to {inlet}" if inlet else "out of the plant"
 
 
-def unused(tolerances: list[Tolerance], figures: Mapping[str, Figure], old: Record | None = None) -> list[Tolerance]:
-    """Give the tolerances that fit no figure, now or in an old record, as a misspelt one would."""
-    stored = {path: number_and_unit(text)[1] for path, text in old.figures.items() if text} if old else {}
-    measures = {"warnings": "", **stored, **{path: figure.measure for path, figure in figures.items()}}
-    return [
-        one
-        for one in tolerances
-        if not any(one.matches(path) and one.allows(0.0, measure) is not None for path, measure in measures.items())
-    ]
+def _notes(old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> Iterator[str]:
+    """Yield a sentence for each thing that is worth reporting but does not count as drift."""
+    # A changed warning is not drift, since any release may reword one or add another.
+    warnings_ignored = allowed_change(tolerances, "warnings", 0.0, "") == math.inf
+    if not warnings_ignored:
+        for warning in _extra_warnings(new.warnings, old.warnings):
+            yield f"New warning: {warning}"
+        for warning in _extra_warnings(old.warnings, new.warnings):
+            yield f"Warning gone: {warning}"
 
+    yield from map(unused_message, unused_tolerances(tolerances, figures))
 
-def drift_of(file: str, old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> Drift:
-    """Compare two records, of which the new one was made from `figures`."""
-    before, after = [*old.units, *old.streams], [*new.units, *new.streams]
-    added, removed = [one for one in after if one not in before], [one for one in before if one not in after]
-    unshared = _unshared(old, new)
-    retyped = tuple(f"{name}." for name, kind in new.units.items() if old.units.get(name) != kind)
-    inputs = [
-        (path, old.inputs.get(path), new.inputs.get(path))
-        for path in {**new.inputs, **old.inputs}
-        if old.inputs.get(path) != new.inputs.get(path) and not path.startswith(unshared + retyped)
-    ]
-    notes = [*_warnings(old, new, tolerances), *map(misfit, unused(tolerances, figures))]
-    unseen = [
+    added_or_removed = _added_or_removed_prefixes(old, new)
+    not_compared = [
         path
         for path, text in new.figures.items()
-        if text and path not in old.figures and not figures[path].sparse and not path.startswith(unshared)
+        if text and path not in old.figures and not figures[path].sparse and not path.startswith(added_or_removed)
     ]
-    notes += [f"Not in the baseline, so not compared: {len(unseen)}, such as {unseen[0]}."] if unseen else []
-    found = moves(old, new, figures, tolerances)
-    return Drift(file, found, added, removed, list(_others(old, new)), inputs, notes)
+    if not_compared:
+        yield f"Figures not in the baseline, so not compared: {len(not_compared)}, such as {not_compared[0]}."
 
 
-def accepted(old: Record, new: Record, figures: Mapping[str, Figure], tolerances: list[Tolerance]) -> Record:
-    """Give the new record, with the old text of each figure that has not moved, so that a diff shows what has."""
-    moved = {one.path for rules in ([], tolerances) for one in moves(old, new, figures, rules)}
-    meaningful = {path for path, figure in figures.items() if math.isfinite(figure.noise)}
-    kept = {path: text for path, text in old.figures.items() if path in meaningful and path not in moved}
-    unshared = _unshared(old, new)
-    fresh = {
-        path: text
-        for path, text in new.figures.items()
-        if path in moved or not figures[path].sparse or path.startswith(unshared)
-    }
-    same_warnings = not moved and sorted(map(_gist, old.warnings)) == sorted(map(_gist, new.warnings))
-    return new._replace(figures=fresh | kept, warnings=old.warnings if same_warnings else new.warnings)
+def _without_numbers(warning: str) -> str:
+    """Return a warning with its numbers masked, since figures are compared within tolerances of their own."""
+    return _NUMBER.sub("#", warning)
+
+
+def _extra_warnings(warnings: Sequence[str], others: Sequence[str]) -> list[str]:
+    """Return the warnings that have no counterpart among `others`, even with different numbers."""
+    surplus = Counter(map(_without_numbers, warnings)) - Counter(map(_without_numbers, others))
+    return [warning for warning in warnings if _without_numbers(warning) in surplus and warning not in others]

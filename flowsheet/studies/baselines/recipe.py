@@ -1,4 +1,4 @@
-"""How to make a plant again: its name or file, and its settings, in a form that survives a move of the checkout."""
+"""How to build a baseline's plant again: its name or file and its settings, stored so that the files can be moved."""
 
 import math
 import os
@@ -16,13 +16,19 @@ from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.loading import is_file, load_plant, locating_errors, plant_names, unloading
 from flowsheet.plant.result import Result
 from flowsheet.quantities import Measured, plain_unit
-from flowsheet.studies.baselines.figures import Figure, figures
+from flowsheet.studies.baselines.figures import Figure, collect_figures
 
 Plant: TypeAlias = str | Path | Flowsheet | Result
 
 
 class Recipe(NamedTuple):
-    """A plant and its settings as a file holds them. `files` names the settings that are paths from its folder."""
+    """A plant and its settings, as a baseline stores them. The field names are keys of the file.
+
+    Attributes:
+        plant: an installed name, or a `.py` file relative to the baseline; None if only Python can build the plant.
+        settings: values that JSON can hold, by dotted path.
+        files: the settings whose values are files, which are relative to the baseline too.
+    """
 
     plant: str | None = None
     settings: Mapping[str, Any] = {}
@@ -30,59 +36,92 @@ class Recipe(NamedTuple):
 
     @classmethod
     def of(cls, plant: Plant, settings: Mapping[str, object], folder: Path) -> "Recipe":
-        """Describe a plant for a file in `folder`. The recipe is empty if no text would make that plant again."""
-        if isinstance(plant, Flowsheet):
-            name, own = _source_of(plant), definition_of(plant).reproducing_settings()
-            return cls() if name is None or own is None else cls.of(name, own, folder)
+        """Return the recipe for a baseline in `folder`. It is empty if the plant cannot be built again from text."""
         if isinstance(plant, Result):
             return cls()
-        files = {name: _relative(*found, folder) for name, value in settings.items() if (found := file_in(value))}
+        if isinstance(plant, Flowsheet):
+            source = _source_of(plant)
+            reproducing_settings = definition_of(plant).reproducing_settings()
+            if source is None or reproducing_settings is None:
+                return cls()
+            return cls.of(source, reproducing_settings, folder)
+
+        files = _file_settings(settings, folder)
         try:
-            stored = {name: files.get(name) or _plain(settings[name]) for name in sorted(settings)}
+            stored = {name: files[name] if name in files else _json_value(settings[name]) for name in sorted(settings)}
         except TypeError:
             return cls()
-        return cls(_relative(Path(plant), "", folder) if is_file(plant) else str(plant), stored, tuple(sorted(files)))
+        stored_plant = _relative_path(Path(plant), folder) if is_file(plant) else str(plant)
+        return cls(stored_plant, stored, tuple(sorted(files)))
 
-    def located(self, folder: Path) -> tuple[str | None, dict[str, object]]:
-        """Give the plant and its settings as they are on this machine."""
-        plant = os.path.normpath(folder / self.plant) if self.plant and is_file(self.plant) else self.plant
-        return plant, {**self.settings, **{name: str(folder / self.settings[name]) for name in self.files}}
+    def resolve(self, folder: Path) -> tuple[str | None, dict[str, object]]:
+        """Return the plant and its settings, with their files located from the baseline's `folder`."""
+        plant = self.plant
+        if plant and is_file(plant):
+            plant = os.path.normpath(folder / plant)
+        files = {name: str(folder / self.settings[name]) for name in self.files}
+        return plant, {**self.settings, **files}
 
 
-def _relative(file: Path, suffix: str, folder: Path) -> str:
+def _file_settings(settings: Mapping[str, object], folder: Path) -> dict[str, str]:
+    """Return the settings that name a file, each relative to `folder` and with any `#NAME` or `@BASIS` kept."""
+    files = {}
+    for name, value in settings.items():
+        if reference := file_in(value):
+            file, suffix = reference
+            files[name] = _relative_path(file, folder) + suffix
+    return files
+
+
+def _relative_path(file: Path, folder: Path) -> str:
+    """Return the path of a file from a folder, with forward slashes; its absolute path if it is on another drive."""
     file = file.parent.resolve() / file.name
-    return Path(os.path.relpath(file, folder) if file.drive == folder.drive else file).as_posix() + suffix
+    if file.drive != folder.drive:
+        return file.as_posix()
+    return Path(os.path.relpath(file, folder)).as_posix()
 
 
-def _plain(value: object) -> Any:
+def _json_value(value: object) -> Any:
+    """Return a setting in a form that JSON holds without loss, or raise `TypeError` if it has none."""
     if isinstance(value, Measured):
-        return f"{float(value)!r} {value.unit if isinstance(value, Price) else plain_unit(value.measure)}".strip()
+        unit = value.unit if isinstance(value, Price) else plain_unit(value.measure)
+        return f"{float(value)!r} {unit}".strip()
     if isinstance(value, pint.Quantity):
         return f"{value.magnitude} {value.units:D}"
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-        return {key: _plain(value[key]) for key in sorted(value)}
+        return {key: _json_value(value[key]) for key in sorted(value)}
     if value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
         return value
     raise TypeError(value)
 
 
 def _source_of(flowsheet: Flowsheet) -> str | Path | None:
-    """Give the installed name, or the user's file, whose `build` made a flowsheet."""
-    if (origin := definition_of(flowsheet).origin) is None:
+    """Return the installed name or the user's file whose `build` made a flowsheet; None if none can be loaded again."""
+    origin = definition_of(flowsheet).origin
+    if origin is None:
         return None
     module = sys.modules.get(origin.builder.__module__)
-    if module is None or getattr(module, "build", None) not in (origin.builder, vars(origin.builder)["__wrapped__"]):
+    if module is None:
         return None
-    if installed := [name for name, full in plant_names().items() if full == module.__name__]:
-        return installed[0]
-    file = Path(getattr(module, "__file__", None) or "")
+    undecorated = vars(origin.builder)["__wrapped__"]
+    if getattr(module, "build", None) not in (origin.builder, undecorated):
+        return None
+    for name, module_name in plant_names().items():
+        if module_name == module.__name__:
+            return name
+
     # A script would run again if it were loaded, and a module of a package may not load alone.
-    alone = module.__name__ != "__main__" and not module.__package__
-    return file if alone and file.suffix == ".py" and "site-packages" not in file.parts else None
+    if module.__name__ == "__main__" or module.__package__:
+        return None
+    file = Path(getattr(module, "__file__", None) or "")
+    return file if file.suffix == ".py" and "site-packages" not in file.parts else None
 
 
-def prepared(plant: Plant, settings: Mapping[str, object] | None) -> tuple[Plant, dict[str, object]]:
-    """Check what a user gives. A flowsheet is copied, and takes its settings now."""
+def prepare_plant(plant: Plant, settings: Mapping[str, object] | None) -> tuple[Plant, dict[str, object]]:
+    """Check a user's plant and settings, and return the plant with the settings that are still to be applied.
+
+    A `Flowsheet` is copied and given its settings here, so none remain.
+    """
     if not isinstance(plant, str | Path | Flowsheet | Result):
         raise InputError(f"A {type(plant).__name__} is not a plant; give a name, a .py file, a Flowsheet or a Result.")
     if not isinstance(settings, Mapping | None):
@@ -96,13 +135,13 @@ def prepared(plant: Plant, settings: Mapping[str, object] | None) -> tuple[Plant
     return plant, dict(settings or {})
 
 
-def solved(plant: Plant, settings: Mapping[str, object]) -> tuple[Result, dict[str, Figure]]:
-    """Solve a plant that has been `prepared`, and work out its figures."""
+def solve_plant(plant: Plant, settings: Mapping[str, object]) -> tuple[Result, dict[str, Figure]]:
+    """Return the result and the figures of a plant that has been through `prepare_plant`."""
     if isinstance(plant, Flowsheet | Result):
         result = plant.solve() if isinstance(plant, Flowsheet) else plant
-        return result, figures(result)
+        return result, collect_figures(result)
     with unloading(plant):
         flowsheet = load_plant(plant, settings)
         with locating_errors(plant):
             result = flowsheet.solve()
-            return result, figures(result)
+            return result, collect_figures(result)
