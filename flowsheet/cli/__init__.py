@@ -1,4 +1,9 @@
-"""The `flowsheet` command. Each subcommand imports the framework only when it runs, so that `--help` is quick."""
+"""The `flowsheet` command.
+
+Each subcommand has a module, except that `studies` holds `sweep`, `sensitivity`, `montecarlo` and `optimise`. `options`
+declares the options that they share, and `output` prints their results. A subcommand's docstring is its help text.
+It imports the framework only when it runs, so that `--help` is quick.
+"""
 
 import sys
 from collections.abc import Sequence
@@ -11,27 +16,32 @@ from flowsheet.cli import baseline, check, compare, describe, fit, fuel, listing
 from flowsheet.cli.output import emit
 from flowsheet.errors import FlowsheetError, InputError
 
-_NO_SOLUTION, _BAD_INPUT = 1, 2
+_EXIT_NO_SOLUTION = 1
+_EXIT_BAD_INPUT = 2
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
+def _show_version(requested: bool) -> None:
+    if requested:
         emit(f"flowsheet {flowsheet.__version__}")
         raise typer.Exit
 
 
-def _options(
+def _global_options(
     version: Annotated[
         bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Simulate whole biomass-to-power plants, with every balance audited."""
+    """Simulate whole biomass-to-power plants, with every balance audited.
+
+    Start with `flowsheet list`, then try `flowsheet run gas_engine`. For the options of a command, use
+    `flowsheet COMMAND --help`.
+    """
 
 
 def application() -> typer.Typer:
-    """Gather the subcommands."""
+    """Return the application, with all its subcommands."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback()(_options)
+    app.callback()(_global_options)
     app.command("list")(listing.command)
     app.command("describe")(describe.command)
     app.command("run")(run.command)
@@ -50,9 +60,9 @@ def application() -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command and exit: with 2 for bad input, and 1 for a plant with no solution."""
+    """Run the command and exit. The status is 2 for bad input, and 1 for a plant with no solution."""
     try:
         application()(arguments, prog_name="flowsheet")
     except FlowsheetError as error:
         print(f"Error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
-        sys.exit(_BAD_INPUT if isinstance(error, InputError) else _NO_SOLUTION)
+        sys.exit(_EXIT_BAD_INPUT if isinstance(error, InputError) else _EXIT_NO_SOLUTION)

@@ -1,4 +1,4 @@
-"""`flowsheet baseline`."""
+"""`flowsheet baseline`: store a plant's figures for regression tests."""
 
 from typing import Annotated
 
@@ -10,11 +10,17 @@ from flowsheet.cli.output import emit
 
 def command(
     plant: Plant,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="The JSON file to write.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The baseline file to write, as JSON.")],
     settings: Settings = None,
-    tolerances: Annotated[list[str] | None, tolerance_option('Store a tolerance, as in "*.T=0.5 K".')] = None,
+    tolerances: Annotated[
+        list[str] | None,
+        tolerance_option('Store how far the figures whose paths match PATTERN may move, as in "*.T=0.5 K".'),
+    ] = None,
 ) -> None:
-    """Store a plant's figures, for `flowsheet check` to compare with later."""
+    """Store a plant's figures as a baseline for later checks.
+
+    Solves the plant and writes FILE. `flowsheet check FILE` then reports any figure that has moved.
+    """
     from flowsheet.plant.loading import read_settings
     from flowsheet.studies.baselines.checking import baseline
     from flowsheet.studies.baselines.tolerances import split_tolerances

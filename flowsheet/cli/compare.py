@@ -1,4 +1,4 @@
-"""`flowsheet compare`."""
+"""`flowsheet compare`: several plants side by side."""
 
 from contextlib import nullcontext
 from pathlib import Path
@@ -15,20 +15,29 @@ def command(
         list[str],
         typer.Argument(
             metavar="PLANTS",
-            help='Two or more of [LABEL=]PLANT[:PATH=VALUE,...], as in igcc "dry=igcc:moisture=30 %".',
+            help="Two or more plants, each a name or a .py file, with an optional label and settings of its own: "
+            '[LABEL=]PLANT[:PATH=VALUE,...]. For example: igcc "dry=igcc:moisture=30 %".',
         ),
     ],
     settings: Annotated[list[str] | None, set_option("Change a parameter in every plant that has it.")] = None,
     own_sizes: Annotated[
-        bool, typer.Option("--own-sizes", help="Keep each default net_power, in place of the first plant's.")
+        bool,
+        typer.Option(
+            "--own-sizes", help="Leave each plant at its own default net_power, instead of the first plant's."
+        ),
     ] = False,
     report: Annotated[
-        Path | None, typer.Option(metavar="OUT.html", help="Also save the comparison: with charts, or as .xlsx.")
+        Path | None,
+        typer.Option(metavar="OUT.html", help="Also save the comparison, as .html with charts or as .xlsx."),
     ] = None,
     units: Units = "metric",
     as_json: AsJson = False,
 ) -> None:
-    """Set plants, or variants of one, side by side at one size and in one money."""
+    """Compare plants, or variants of one plant, side by side.
+
+    A plant whose net_power is left at its default is given that of the first plant. Costs are shown in the currency and
+    year of the first plant that has any.
+    """
     from flowsheet.plant.loading import read_settings
     from flowsheet.quantities import displayed_in
     from flowsheet.report.formats.printing import document_of
@@ -37,7 +46,8 @@ def command(
 
     if report is not None:
         check_report(report, OF_A_COMPARISON)
-    with displayed_in(units), stdout_to_stderr() if as_json else nullcontext():
+    keep_stdout_clean = stdout_to_stderr() if as_json else nullcontext()
+    with displayed_in(units), keep_stdout_clean:
         comparison = compare(*plants, settings=read_settings(settings or ()), same_size=not own_sizes)
         data = comparison.to_dict()
         if report is not None:

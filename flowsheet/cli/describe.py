@@ -1,4 +1,4 @@
-"""`flowsheet describe`."""
+"""`flowsheet describe`: the reference text of a plant or a unit."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,26 +13,37 @@ if TYPE_CHECKING:
 
 def command(
     name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="A plant, a .py file, a unit, 'stream' or 'summary'.")
+        str | None,
+        typer.Argument(
+            metavar="NAME",
+            help="A plant or unit from `flowsheet list`, or a plant's .py file. Also 'stream' for the properties of "
+            "streams, or 'summary' for the figures of a whole plant.",
+        ),
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Describe everything that is installed.")] = False,
-    markdown: Annotated[bool, typer.Option("--markdown", help="Write Markdown.")] = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown instead of plain text.")] = False,
 ) -> None:
-    """Show what a plant or a unit takes and gives."""
-    if everything == (name is not None):
+    """Show the parameters of a plant or a unit.
+
+    For a plant, also lists its units. For a unit, also lists its ports and the figures that it reports.
+    """
+    has_name = name is not None
+    if (has_name and everything) or not (has_name or everything):
         raise InputError("Give either a name from `flowsheet list`, or --all.")
 
     from flowsheet.plant.catalogue import reference
     from flowsheet.report.formats.markup import to_markdown
 
-    parts = reference() if name is None else [(1, _described(name))]
+    # Each document comes with the level of its heading.
+    sections = reference() if name is None else [(1, _description_of(name))]
     if markdown:
-        emit("\n\n".join(to_markdown(document, level) for level, document in parts))
+        emit("\n\n".join(to_markdown(document, level) for level, document in sections))
     else:
-        display(*(document for _, document in parts))
+        display(*(document for _, document in sections))
 
 
-def _described(name: str) -> "Document":
+def _description_of(name: str) -> "Document":
+    """Return the description of a topic, a plant or a unit, looked for in that order."""
     from flowsheet.plant import catalogue, loading
 
     topics = {"stream": catalogue.describe_streams, "summary": catalogue.describe_summary}

@@ -1,4 +1,4 @@
-"""`flowsheet fuel`."""
+"""`flowsheet fuel`: show the fuel analyses in a file."""
 
 import sys
 from typing import Annotated
@@ -10,9 +10,13 @@ from flowsheet.cli.output import display, emit, emit_json
 
 
 def command(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Fuel analyses, as CSV, TSV or xlsx.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV, TSV or xlsx table of fuel analyses.")],
     basis: Annotated[
-        str | None, typer.Option(metavar="ar|ad|dry|daf", help="The basis of figures for which the file states none.")
+        str | None,
+        typer.Option(
+            metavar="ar|ad|dry|daf",
+            help="The basis to assume where the file states none: as received, air-dried, dry, or dry and ash-free.",
+        ),
     ] = None,
     sheet: Sheet = None,
     names: Annotated[
@@ -20,7 +24,10 @@ def command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show a file's fuels on all three bases, with anything suspect."""
+    """Show and check the fuel analyses in a file.
+
+    Prints each fuel on the as-received, dry, and dry ash-free bases, and warns of any value that looks wrong.
+    """
     from flowsheet.io.fuels.reader import load
     from flowsheet.report.tables.fuels import fuel_data, fuel_document
 
@@ -31,11 +38,11 @@ def command(
         emit_json({"format": 1, "fuels": data, "warnings": fuels.warnings})
     else:
         for index, fuel in enumerate(chosen.values()):
-            if index:
+            if index > 0:
                 emit("")
             display(fuel_document(fuel))
-    # Last, so that a long listing does not hide them. Each fuel has shown its own.
-    own = {text for fuel in fuels.values() for text in fuel.warnings}
-    for text in fuels.warnings:
-        if text not in own:
-            print(f"Warning: {text}", file=sys.stderr)
+    # Warnings about the file come last, so that a long listing does not hide them. A fuel's own are shown with it.
+    fuel_warnings = {warning for fuel in fuels.values() for warning in fuel.warnings}
+    for warning in fuels.warnings:
+        if warning not in fuel_warnings:
+            print(f"Warning: {warning}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""`flowsheet list`."""
+"""`flowsheet list`: the installed plants and units."""
 
 from flowsheet.cli.output import display
 

@@ -1,4 +1,4 @@
-"""Standard output, which other programs read."""
+"""Printing to standard output, which may be a terminal, a file or a pipe to another program."""
 
 import json
 import os
@@ -10,19 +10,22 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from flowsheet.report.document import Document
 
-_STDOUT, _STDERR = 1, 2
-_CLOSED_PIPE = 141  # What a shell reports for any program whose reader has gone.
+# File descriptors.
+_STDOUT = 1
+_STDERR = 2
+
+_EXIT_BROKEN_PIPE = 141  # What a shell reports for a program that SIGPIPE ended.
 
 
 def emit(text: str) -> None:
-    """Print text, whatever the output's encoding, and stop quietly if nobody reads it any more."""
+    """Print text, escaping any character that the output cannot encode. Exit quietly if the pipe has been closed."""
     encoding = sys.stdout.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     except BrokenPipeError:
-        # Python flushes once more as it exits.
+        # Python flushes standard output as it exits, which would raise the error again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), _STDOUT)
-        sys.exit(_CLOSED_PIPE)
+        sys.exit(_EXIT_BROKEN_PIPE)
 
 
 def emit_json(data: object) -> None:
@@ -31,7 +34,7 @@ def emit_json(data: object) -> None:
 
 
 def display(*documents: "Document") -> None:
-    """Print documents, styled if a terminal shows them."""
+    """Print documents as text, which is styled if the output is a terminal."""
     from flowsheet.report.formats.terminal import to_text
 
     emit("\n\n".join(to_text(document, styled=sys.stdout.isatty()) for document in documents))
@@ -39,15 +42,15 @@ def display(*documents: "Document") -> None:
 
 @contextmanager
 def stdout_to_stderr() -> Iterator[None]:
-    """Divert whatever a plant's own code prints, from Python or from a program that it starts."""
+    """Send to standard error whatever a plant's own code prints, from Python or from a program that it starts."""
     original = sys.stdout
     original.flush()
-    saved = os.dup(_STDOUT)
+    saved_descriptor = os.dup(_STDOUT)
     os.dup2(_STDERR, _STDOUT)
     try:
         with redirect_stdout(sys.stderr):
             yield
     finally:
         original.flush()
-        os.dup2(saved, _STDOUT)
-        os.close(saved)
+        os.dup2(saved_descriptor, _STDOUT)
+        os.close(saved_descriptor)

@@ -1,4 +1,4 @@
-"""`flowsheet report`."""
+"""`flowsheet report`: solve a plant and save the results in a file."""
 
 from pathlib import Path
 from typing import Annotated
@@ -13,12 +13,15 @@ def command(
     plant: Plant,
     out: Annotated[
         Path,
-        typer.Argument(metavar="OUT", help="A .html report, its tables as .xlsx, or its diagram as .svg or .png."),
+        typer.Argument(
+            metavar="OUT",
+            help="The file to write: .html for the report, .xlsx for its tables, or .svg or .png for the diagram.",
+        ),
     ],
     settings: Settings = None,
     units: Units = "metric",
 ) -> None:
-    """Solve a plant and save its report, its tables or its diagram."""
+    """Solve a plant and save its report, tables or diagram."""
     from flowsheet.plant.loading import load_plant, locating_errors, read_settings
     from flowsheet.quantities import displayed_in
     from flowsheet.report.formats.saving import OF_A_PLANT, check_report

@@ -1,4 +1,4 @@
-"""`flowsheet run`."""
+"""`flowsheet run`: solve a plant and print the results."""
 
 from contextlib import nullcontext
 
@@ -16,7 +16,8 @@ def command(
     from flowsheet.plant.loading import load_plant, locating_errors, read_settings
     from flowsheet.quantities import displayed_in
 
-    with displayed_in(units), stdout_to_stderr() if as_json else nullcontext():
+    keep_stdout_clean = stdout_to_stderr() if as_json else nullcontext()
+    with displayed_in(units), keep_stdout_clean:
         flowsheet = load_plant(plant, read_settings(settings or ()))
         with locating_errors(plant):
             result = flowsheet.solve()

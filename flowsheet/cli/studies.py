@@ -1,4 +1,4 @@
-"""`flowsheet sweep`, `sensitivity`, `montecarlo` and `optimise`."""
+"""The commands that solve many cases: `flowsheet sweep`, `sensitivity`, `montecarlo` and `optimise`."""
 
 import signal
 import sys
@@ -14,34 +14,53 @@ from flowsheet.cli.options import Plant, Plot, set_option
 from flowsheet.cli.output import display, emit, stdout_to_stderr
 from flowsheet.errors import InputError
 
-_INTERRUPTED = 130
-_Settings = Annotated[list[str] | None, set_option("Change a parameter in all cases.")]
+_EXIT_INTERRUPTED = 130  # What a shell reports for a program that SIGINT ended.
+
+_Settings = Annotated[list[str] | None, set_option('Change a parameter in every case, as in "net_power=2 MW".')]
 _Figures = Annotated[
-    list[str] | None, typer.Option("--figure", metavar="PATH", help="Report this besides the summary. Repeatable.")
+    list[str] | None,
+    typer.Option(
+        "--figure", metavar="PATH", help="A figure to report besides the summary, such as gasifier.T. Repeatable."
+    ),
 ]
 _Target = Annotated[
-    str | None, typer.Option(metavar="PATH", help="The figure to study; by default the cost, or else the efficiency.")
+    str | None,
+    typer.Option(
+        metavar="PATH", help="The figure to study. Default: the cost of the plant's product, or else net_efficiency."
+    ),
 ]
-_Seed = Annotated[int, typer.Option(help="The same seed gives the same cases.")]
+_Seed = Annotated[int, typer.Option(metavar="N", help="The random seed. The same seed gives the same cases.")]
 _Output = Annotated[
-    Path | None, typer.Option(metavar="OUT.csv", help="Write each case here as it is finished, and resume from it.")
+    Path | None,
+    typer.Option(
+        metavar="OUT.csv",
+        help="Write each case to this file as soon as it is solved. An interrupted study resumes from the file.",
+    ),
 ]
-_Restart = Annotated[bool, typer.Option("--restart", help="Replace the output, in place of resuming.")]
-_Workers = Annotated[int | None, typer.Option(metavar="N", help="Solve on this many processes.")]
-_Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Solve on the Dask cluster at this address.")]
+_Restart = Annotated[bool, typer.Option("--restart", help="Overwrite the --output file instead of resuming from it.")]
+_Workers = Annotated[int | None, typer.Option(metavar="N", help="The number of processes to solve on. Default: 1.")]
+_Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Solve on the Dask cluster whose scheduler is at this address.")
+]
 
 
-def _vary(metavar: str, meaning: str) -> Any:
-    return typer.Option("--vary", metavar=metavar, help=f"{meaning} Repeatable.")
+def _vary_option(metavar: str, help_text: str) -> Any:
+    return typer.Option("--vary", metavar=metavar, help=f"{help_text} Repeatable.")
 
 
 def sweep(
     plant: Plant,
     vary: Annotated[
-        list[str] | None, _vary("PATH=VALUES", "A list as in 30%,50%, or FIRST:LAST:COUNT[:log] as in 1MW:20MW:20.")
+        list[str] | None,
+        _vary_option(
+            "PATH=VALUES",
+            "A parameter and its values: a list, as in moisture=30%,50%, or FIRST:LAST:COUNT[:log], as in "
+            "net_power=1MW:20MW:20.",
+        ),
     ] = None,
     cases: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table with a column for each path and a row for each case.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A table with a row for each case and a column for each parameter to set."),
     ] = None,
     settings: _Settings = None,
     figures: _Figures = None,
@@ -51,20 +70,32 @@ def sweep(
     workers: _Workers = None,
     scheduler: _Scheduler = None,
 ) -> None:
-    """Solve a plant over a grid or a list of cases."""
+    """Solve a plant over a grid or a list of cases.
+
+    Every combination of the --vary values is solved, for each row of --cases if that is given.
+    """
     from flowsheet import studies
 
-    options = _options(settings, figures, output, restart, workers, scheduler)
-    _run(lambda: studies.sweep(plant, _varied(vary, "net_power=1MW:20MW:20"), cases=cases, **options), output, plot)
+    options = _common_options(settings, figures, output, restart, workers, scheduler)
+    example = "net_power=1MW:20MW:20"
+    _run_study(lambda: studies.sweep(plant, _read_vary(vary, example), cases=cases, **options), output, plot)
 
 
 def sensitivity(
     plant: Plant,
     vary: Annotated[
-        list[str] | None, _vary("PATH[=LOW:HIGH]", "An input; by default the moisture and the main economic terms.")
+        list[str] | None,
+        _vary_option(
+            "PATH[=LOW:HIGH]",
+            "An input to vary, with or without its range, as in moisture=30%:55%. Default: the moisture and the main "
+            "economic parameters.",
+        ),
     ] = None,
     change: Annotated[
-        str, typer.Option(metavar="SHARE", help="How far an input with no range moves each way.")
+        str,
+        typer.Option(
+            metavar="SHARE", help="How far to lower and raise an input that has no range, relative to its value."
+        ),
     ] = "10%",
     target: _Target = None,
     settings: _Settings = None,
@@ -75,29 +106,43 @@ def sensitivity(
     workers: _Workers = None,
     scheduler: _Scheduler = None,
 ) -> None:
-    """Move one input at a time, for a tornado chart."""
+    """Vary one input at a time, to see which matter most.
+
+    Lowers and raises each input in turn, and reports its effect on the --target figure. --plot draws a tornado chart.
+    """
     from flowsheet import studies
 
-    options = _options(settings, figures, output, restart, workers, scheduler)
-    _run(lambda: studies.sensitivity(plant, _varied(vary), target=target, change=change, **options), output, plot)
+    options = _common_options(settings, figures, output, restart, workers, scheduler)
+    options |= {"target": target, "change": change}
+    _run_study(lambda: studies.sensitivity(plant, _read_vary(vary), **options), output, plot)
 
 
 def monte_carlo(
     plants: Annotated[
-        list[str], typer.Argument(metavar="PLANTS", help="One or more of [LABEL=]PLANT[:PATH=VALUE,...].")
+        list[str],
+        typer.Argument(
+            metavar="PLANTS",
+            help="One or more plants, each a name or a .py file, with an optional label and settings of its own: "
+            "[LABEL=]PLANT[:PATH=VALUE,...].",
+        ),
     ],
     vary: Annotated[
         list[str] | None,
-        _vary(
+        _vary_option(
             "PATH=DISTRIBUTION",
-            "uniform(LOW,HIGH), triangular(LOW,LIKELIEST,HIGH), normal(MEAN,DEVIATION), "
-            "lognormal(MEDIAN,FACTOR) or a list.",
+            'An uncertain input and its distribution, as in "moisture=normal(45%,5%)". Give uniform(LOW,HIGH), '
+            "triangular(LOW,LIKELIEST,HIGH), normal(MEAN,DEVIATION), lognormal(MEDIAN,FACTOR), or a list of equally "
+            "likely values.",
         ),
     ] = None,
-    samples: Annotated[int, typer.Option(metavar="N", help="How many draws.")] = 1024,
+    samples: Annotated[int, typer.Option(metavar="N", help="The number of samples to draw.")] = 1024,
     seed: _Seed = 0,
     sobol: Annotated[
-        bool, typer.Option("--sobol", help="Also find Sobol indices, with N x (inputs + 2) solves.")
+        bool,
+        typer.Option(
+            "--sobol",
+            help="Also find each input's share of the variance (Sobol indices). Takes samples x (inputs + 2) solves.",
+        ),
     ] = False,
     target: _Target = None,
     settings: _Settings = None,
@@ -108,25 +153,37 @@ def monte_carlo(
     workers: _Workers = None,
     scheduler: _Scheduler = None,
 ) -> None:
-    """Draw uncertain inputs, for one plant or for several under the same draws."""
+    """Propagate uncertain inputs by Monte Carlo sampling.
+
+    Reports the spread of the --target figure. Several plants are solved with the same samples, so that they can be
+    compared.
+    """
     from flowsheet import studies
 
-    options = _options(settings, figures, output, restart, workers, scheduler)
-    varied = _varied(vary, '"moisture=normal(45%,5%)"')
-    _run(
-        lambda: studies.monte_carlo(plants, varied, samples=samples, seed=seed, target=target, sobol=sobol, **options),
-        output,
-        plot,
-    )
+    options = _common_options(settings, figures, output, restart, workers, scheduler)
+    options |= {"samples": samples, "seed": seed, "target": target, "sobol": sobol}
+    distributions = _read_vary(vary, example='"moisture=normal(45%,5%)"')
+    _run_study(lambda: studies.monte_carlo(plants, distributions, **options), output, plot)
 
 
 def optimise(
     plant: Plant,
-    vary: Annotated[list[str] | None, _vary("PATH=LOW:HIGH", "A choice to make: a range, or a list of values.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        _vary_option(
+            "PATH=LOW:HIGH",
+            "A parameter to optimise, with its range, as in dryer.moisture=5%:15%, or with a list of values.",
+        ),
+    ] = None,
     target: _Target = None,
-    maximise: Annotated[bool, typer.Option("--maximise", help="Seek the highest target, not the lowest.")] = False,
+    maximise: Annotated[
+        bool, typer.Option("--maximise", help="Maximise the --target figure instead of minimising it.")
+    ] = False,
     constraints: Annotated[
-        list[str] | None, typer.Option("--constraint", metavar="TEXT", help='As in "net_efficiency>=25%". Repeatable.')
+        list[str] | None,
+        typer.Option(
+            "--constraint", metavar="TEXT", help='A limit on a figure, as in "net_efficiency>=25%". Repeatable.'
+        ),
     ] = None,
     most_cases: Annotated[int, typer.Option(metavar="N", help="Stop after about this many solves.")] = 2000,
     seed: _Seed = 0,
@@ -138,36 +195,45 @@ def optimise(
     workers: _Workers = None,
     scheduler: _Scheduler = None,
 ) -> None:
-    """Find the best continuous and whole-number choices, within constraints."""
+    """Find the best values of some parameters, within constraints.
+
+    Without --target, minimises the cost of the plant's product or, if it has no cost, maximises net_efficiency. A
+    parameter that is a whole number stays one.
+    """
     from flowsheet import studies
 
-    options = _options(settings, figures, output, restart, workers, scheduler)
+    options = _common_options(settings, figures, output, restart, workers, scheduler)
     options |= {
         "target": target,
-        "maximise": maximise or None,
+        "maximise": True if maximise else None,  # None lets the default target decide.
         "constraints": constraints or (),
         "most_cases": most_cases,
         "seed": seed,
     }
-    _run(lambda: studies.optimise(plant, _varied(vary, "dryer.moisture=5%:15%"), **options), output, plot)
+    example = "dryer.moisture=5%:15%"
+    _run_study(lambda: studies.optimise(plant, _read_vary(vary, example), **options), output, plot)
 
 
-def _varied(given: Sequence[str] | None, example: str | None = None) -> dict[str, object]:
-    """Split each `PATH=VALUES`. The values may be left out only if there is no example of them."""
+def _read_vary(options: Sequence[str] | None, example: str | None = None) -> dict[str, object]:
+    """Return the values that each `PATH=VALUES` gives, by path.
+
+    A command that needs values passes an `example` of them, for the error message. Otherwise they may be left out, and
+    are then None.
+    """
+    needs_values = example is not None
     varied: dict[str, object] = {}
-    for one in given or ():
-        path, _, values = (part.strip() for part in one.partition("="))
-        if not path or (example and not values):
-            raise InputError(
-                f"--vary {one!r} cannot be used; give a path with its values, as in {example or 'moisture=30%:55%'}."
-            )
+    for option in options or ():
+        path, _, values = (part.strip() for part in option.partition("="))
+        if not path or (needs_values and not values):
+            remedy = f"give a path with its values, as in {example or 'moisture=30%:55%'}"
+            raise InputError(f"--vary {option!r} cannot be used; {remedy}.")
         if path in varied:
             raise InputError(f"{path} is varied twice; give all its values in one --vary.")
         varied[path] = values or None
     return varied
 
 
-def _options(
+def _common_options(
     settings: Sequence[str] | None,
     figures: Sequence[str] | None,
     output: Path | None,
@@ -175,34 +241,37 @@ def _options(
     workers: int | None,
     scheduler: str | None,
 ) -> dict[str, Any]:
+    """Return the keyword arguments that every study takes."""
     from flowsheet.plant.loading import read_settings
 
     if workers is not None and scheduler is not None:
         raise InputError("Give --workers or --scheduler, not both; a cluster has its own number of workers.")
-    crew = next(one for one in (scheduler, workers, 1) if one is not None)
+    processes = 1 if workers is None else workers
     return {
         "settings": read_settings(settings or ()),
         "figures": figures or (),
         "output": output,
         "restart": restart,
-        "workers": crew,
+        "workers": processes if scheduler is None else scheduler,
     }
 
 
 @contextmanager
 def _termination_as_interruption() -> Iterator[None]:
-    """Stop as tidily for a job queue's SIGTERM as for Ctrl-C."""
+    """Treat SIGTERM, which a job queue sends, like Ctrl-C, so that a study stops cleanly."""
+    # Only the main thread may set a signal handler.
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        signal.signal(signal.SIGTERM, previous_handler)
 
 
-def _run(study: Callable[[], Any], output: Path | None, plot: Path | None) -> None:
+def _run_study(study: Callable[[], Any], output: Path | None, plot: Path | None) -> None:
+    """Run a study, print its report, and save its plot if one is asked for."""
     from flowsheet.report.charts.figure import check_plot
     from flowsheet.report.formats.printing import document_of
 
@@ -210,13 +279,13 @@ def _run(study: Callable[[], Any], output: Path | None, plot: Path | None) -> No
         check_plot(plot)
     try:
         with _termination_as_interruption(), stdout_to_stderr():
-            findings = study()
+            result = study()
     except KeyboardInterrupt as interruption:
         print("Interrupted.", *getattr(interruption, "__notes__", ()), file=sys.stderr)
-        sys.exit(_INTERRUPTED)
-    display(document_of(findings))
+        sys.exit(_EXIT_INTERRUPTED)
+    display(document_of(result))
     if output is not None:
         emit(f"\nThe cases are in {output}.")
     if plot is not None:
-        findings.plot(plot)
+        result.plot(plot)
         emit(f"The plot is in {plot}.")
