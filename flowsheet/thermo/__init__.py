@@ -1,4 +1,4 @@
-"""Properties and chemical equilibrium, in plain SI floats."""
+"""Thermodynamic properties and chemical equilibrium. Values are plain floats in SI units."""
 
 from flowsheet.thermo.equilibrium import carbon_activity, equilibrate
 from flowsheet.thermo.species import GASES

@@ -1,11 +1,13 @@
 """Chemical equilibrium of an ideal gas, with or without graphite, at a given temperature and pressure.
 
-Cantera equilibrates the gas alone, and Newton's method on the element potentials polishes its answer. Only if carbon
-is then supersaturated, or does not fit in the gas, are the same equations solved with its activity held at 1.
+Cantera equilibrates the gas alone, and Newton's method on the element potentials refines its answer. If carbon is then
+supersaturated, or the gas cannot hold it all, the same equations are solved with the activity of carbon fixed at 1.
 
-The balances are written in a *basis*: the most abundant independent species, from which all others are formed.
-The atoms are converted to that basis in exact integers, so that neither a trace element
-nor the slight excess in a nearly stoichiometric mixture is lost in the rounding of the major species.
+The balances are written in a *basis*: the most abundant independent species, from which all the others are formed.
+The atoms are converted to that basis in exact integers, so that neither a trace element nor the slight excess in a
+nearly stoichiometric mixture is lost in the rounding of the major species.
+
+Inside this module, amounts are relative to that of the most abundant element, and potentials are divided by RT.
 """
 
 import math
@@ -24,11 +26,14 @@ import numpy as np
 from flowsheet.errors import InputError, SolveError, StateError, unknown_name
 from flowsheet.thermo.species import (
     CANTERA_SPECIES,
+    COLD_FIT,
     ELEMENTS,
     FORMULA,
     GASES,
     GRAPHITE,
+    HOT_FIT,
     STANDARD_PRESSURE,
+    T_BETWEEN_FITS,
     T_MAX,
     T_MIN,
     R,
@@ -40,61 +45,102 @@ from flowsheet.thermo.species import (
 _Names: TypeAlias = tuple[str, ...]
 _Columns: TypeAlias = tuple[int, ...]
 
-_CLOSURE = 5e-13  # share of an element that may be left over, as rounding in the caller's atoms
-_NEGLIGIBLE = 1e-200  # an element rarer than this, against the commonest, is absent
-_ABSENT = 1e-30  # mole fraction that stands in for a missing gas
-_LARGEST_EXPONENT = 700.0
-_FIT_JOINT = 1000.0  # K, for every species that has two fits
-_NEWTON_STEPS = 300
-_FULL_STEPS, _DAMPING = 12, 0.3  # full steps can circle between bases, so later ones are shortened
-_LAST_STEP = 1e-7  # in the logarithms; the error that remains is its square
+_CLOSURE_TOLERANCE = 5e-13  # the fraction of an element that may be left over, as rounding in the caller's atoms
+_MIN_ELEMENT_RATIO = 1e-200  # an element rarer than this, relative to the most abundant, is absent
+_ABSENT_FRACTION = 1e-30  # the mole fraction that stands in for a missing gas
+_MIN_CANTERA_AMOUNT = 1e-12  # Cantera is not asked if a species in its starting mixture is scarcer than this
+_MAX_EXPONENT = 700.0  # keeps exp() from overflowing
 
-# The cheapest products at these costs are the simple ones. The irrational term rules out ties, and with them jumps.
-_ORDINARY = {"HCl": -50, "CO2": -40, "CO": -30, "H2O": -20, "SO2": -12, "H2S": -5}
-_ORDINARY |= dict.fromkeys(("H2", "O2", "N2", "S2", "Cl2", "Ar", GRAPHITE), 0)
-_COST = {name: _ORDINARY.get(name, 100) + math.sqrt(i + math.pi) / 100 for i, name in enumerate(FORMULA)}
+_MAX_NEWTON_STEPS = 300
+# Full steps can cycle between bases, so later ones are damped.
+_MAX_UNDAMPED_STEPS = 12
+_DAMPING = 0.3
+_STEP_TOLERANCE = 1e-7  # in the logarithms; the error that remains is its square
+
+# The *simple products* of some atoms are the mixture that costs least at these costs per mole.
+_COMMON_SPECIES_COST = {"HCl": -50, "CO2": -40, "CO": -30, "H2O": -20, "SO2": -12, "H2S": -5}
+_COMMON_SPECIES_COST |= dict.fromkeys(("H2", "O2", "N2", "S2", "Cl2", "Ar", GRAPHITE), 0)
+_OTHER_SPECIES_COST = 100
+# The irrational term rules out ties, at which the products could jump.
+_SPECIES_COST = {
+    name: _COMMON_SPECIES_COST.get(name, _OTHER_SPECIES_COST) + math.sqrt(index + math.pi) / 100
+    for index, name in enumerate(FORMULA)
+}
+_SLACK_PENALTY = 1e9  # makes leaving an atom over cost more than placing it in any species
+_REDUCED_COST_TOLERANCE = 1e-9
+
+# Values for the `has_graphite` of a system.
+_WITH_GRAPHITE = True
+_GAS_ONLY = False
+_GRAPHITE_COLUMN = 0  # in a system that has graphite
+# Indexes into the arrays of `_Balances`. The total comes last among the equations, the unknowns and the terms.
+_TOTAL = -1
+_BASIS_EQUATIONS = slice(None, -1)
+_GAS_TERMS = slice(None, -2)
+_FEED_TERM = -2
+_POSITIVE_SIDE = 0
+_NEGATIVE_SIDE = 1
 
 
 def equilibrate(
     atoms: Mapping[str, float], T: float, P: float, species: Iterable[str] | None = None, *, graphite: bool = True
 ) -> dict[str, float]:
-    """Find the products of least Gibbs energy, at T in K (200-5000) and P in Pa.
+    """Return the chemical equilibrium of some atoms: the products of least Gibbs energy.
 
-    `atoms` are amounts of C, H, O, N, S, Cl and Ar in any one unit, and `species` limits the gases. The result, in the
-    same unit, has every allowed gas and `"C(gr)"`, and closes each element to 1e-12 of its own amount.
-    With `graphite=False` no solid forms, and the gas may be supersaturated with carbon.
+    Args:
+        atoms: the amounts of C, H, O, N, S, Cl and Ar, all in the same unit. An element that is left out is zero.
+        T: the temperature in K, from 200 to 5000.
+        P: the absolute pressure in Pa.
+        species: the gases that may form. Default: all of `GASES`.
+        graphite: whether solid carbon may form. If not, the gas may be supersaturated with carbon.
+
+    Returns:
+        The amount of every allowed gas and of `"C(gr)"`, in the unit of `atoms`. Each element balances to 1e-12 of its
+        own amount.
+
+    Raises:
+        InputError: if an element or species is unknown, a value is not a plain number, an amount is negative or not
+            finite, or the allowed species cannot hold all the atoms.
+        StateError: if `T` is out of range, or `P` is not positive and finite.
+        SolveError: if the iteration does not converge.
 
     >>> products = equilibrate({"C": 1, "O": 1}, 1000, 1e5, ["CO", "CO2"])
     >>> {name: round(amount, 2) for name, amount in products.items()}
     {'CO': 0.55, 'CO2': 0.22, 'C(gr)': 0.22}
     """
     _check_state(T, P)
-    gases = _allowed(GASES if species is None else _as_tuple(species))
+    gases = _allowed_gases(GASES if species is None else _as_tuple(species))
     products = dict.fromkeys((*gases, GRAPHITE), 0.0)
-    feed = _feed(atoms)
+    feed = _make_feed(atoms)
     if not feed.elements:
         return products
+
     may_deposit = graphite and "C" in feed.elements
-    system = _system(gases, feed.elements, False)
-    start = _cheapest(system, feed, system.costs)
-    found, log_activity = None, math.inf
-    if not may_deposit or not _left_over(system, feed, start):
-        _require_held(system, feed, start, gases)
-        found, log_activity = _minimise(system, feed, T, P, _cantera_estimate(system, start, T, P))
-    if may_deposit and log_activity > 0:
-        system = _system(gases, feed.elements, True)
-        if found is None:
-            _require_held(system, feed, _cheapest(system, feed, system.costs), gases)
-        saturated, _ = _minimise(system, feed, T, P, None)
-        if found is None or saturated[GRAPHITE] > 0:
-            found = saturated | {GRAPHITE: max(saturated[GRAPHITE], 0.0)}
-    for name, amount in (found or {}).items():
+    gas_system = _cached_system(gases, feed.elements, _GAS_ONLY)
+    start = _least_cost_amounts(gas_system, feed, gas_system.costs)
+    if may_deposit and _leftover_elements(gas_system, feed, start):
+        # The gas alone cannot hold the atoms, so graphite must form.
+        system = _cached_system(gases, feed.elements, _WITH_GRAPHITE)
+        _require_all_atoms_placed(system, feed, _least_cost_amounts(system, feed, system.costs), gases)
+        amounts, _ = _minimise_gibbs_energy(system, feed, T, P, estimate=None)
+        amounts[GRAPHITE] = max(amounts[GRAPHITE], 0.0)
+    else:
+        _require_all_atoms_placed(gas_system, feed, start, gases)
+        estimate = _cantera_estimate(gas_system, start, T, P)
+        amounts, log_carbon_activity = _minimise_gibbs_energy(gas_system, feed, T, P, estimate)
+        if may_deposit and log_carbon_activity > 0:
+            system = _cached_system(gases, feed.elements, _WITH_GRAPHITE)
+            saturated, _ = _minimise_gibbs_energy(system, feed, T, P, estimate=None)
+            if saturated[GRAPHITE] > 0:
+                amounts = saturated
+
+    for name, amount in amounts.items():
         products[name] = amount * feed.scale
     return products
 
 
 def simple_products(atoms: Mapping[str, float], species: Iterable[str] | None = None) -> dict[str, float]:
-    """Arrange atoms as ordinary molecules, continuously in the atoms and with no regard to temperature.
+    """Return the atoms arranged as common molecules. The result is continuous in the atoms, and ignores temperature.
 
     Chlorine goes to HCl, nitrogen to N2, and oxygen to CO, H2O, CO2, SO2 and O2 in turn. What is left becomes H2S, H2
     and graphite. Other gases appear only where `species` leaves no choice. The keys are those of `equilibrate`.
@@ -102,25 +148,32 @@ def simple_products(atoms: Mapping[str, float], species: Iterable[str] | None = 
     >>> {name: amount for name, amount in simple_products({"C": 1, "H": 4, "O": 2}).items() if amount}
     {'H2': 1.0, 'CO': 1.0, 'H2O': 1.0}
     """
-    gases = _allowed(GASES if species is None else _as_tuple(species))
+    gases = _allowed_gases(GASES if species is None else _as_tuple(species))
     products = dict.fromkeys((*gases, GRAPHITE), 0.0)
-    if species is None and (ordinary := _short_of_oxygen(atoms)):
-        return products | ordinary
-    feed = _feed(atoms)
-    if feed.elements:
-        system = _system(gases, feed.elements, "C" in feed.elements)
-        amounts = _cheapest(system, feed, system.costs)
-        _require_held(system, feed, amounts, gases)
-        products.update((name, amount * feed.scale) for name, amount in zip(system.names, amounts, strict=False))
+    if species is None:
+        shortcut = _oxygen_deficient_products(atoms)
+        if shortcut is not None:
+            return products | shortcut
+    feed = _make_feed(atoms)
+    if not feed.elements:
+        return products
+    system = _cached_system(gases, feed.elements, "C" in feed.elements)
+    amounts = _least_cost_amounts(system, feed, system.costs)
+    _require_all_atoms_placed(system, feed, amounts, gases)
+    for name, amount in zip(system.names, amounts, strict=False):  # the slack columns have no names
+        products[name] = amount * feed.scale
     return products
 
 
-def _short_of_oxygen(atoms: Mapping[str, float]) -> dict[str, float] | None:
-    """Give the simple products of the commonest case without a search, or None for any other."""
+def _oxygen_deficient_products(atoms: Mapping[str, float]) -> dict[str, float] | None:
+    """Return the simple products of the usual case directly, or None in any other case.
+
+    The usual case is a dict of valid floats in the order of `ELEMENTS`, with no S or Cl, and no more O than C.
+    """
     if (
         type(atoms) is not dict
         or tuple(atoms) != ELEMENTS
-        or not all(type(n) is float and 0 <= n < math.inf for n in atoms.values())
+        or not all(type(amount) is float and 0 <= amount < math.inf for amount in atoms.values())
     ):
         return None
     carbon, hydrogen, oxygen, nitrogen, sulphur, chlorine, argon = atoms.values()
@@ -130,47 +183,75 @@ def _short_of_oxygen(atoms: Mapping[str, float]) -> dict[str, float] | None:
 
 
 def carbon_activity(amounts: Mapping[str, float], T: float, P: float) -> float:
-    """Give the activity of carbon in a gas, against graphite: above 1, carbon can deposit.
+    """Return the activity of carbon in a gas, relative to graphite. Above 1, carbon can deposit.
 
-    It is K p(CO)^2 / p(CO2), by the Boudouard reaction; lacking either gas, K p(CH4) / p(H2)^2; lacking those, from
-    the most abundant gases that can form carbon. Where the reaction needs a gas that is missing, as in pure CO,
-    that gas counts as a mole fraction of 1e-30, so the answer is finite. Graphite among the amounts is ignored.
+    The activity is K p(CO)^2 / p(CO2), by the Boudouard reaction. If either gas is missing, it is K p(CH4) / p(H2)^2;
+    failing that, it follows from the most abundant gases that can form carbon. Where the reaction needs a gas that is
+    missing, as in pure CO, that gas is given a mole fraction of 1e-30, so that the answer is finite.
+
+    Args:
+        amounts: the amount of each gas, all in the same molar unit. Graphite among them is ignored.
+        T: the temperature in K, from 200 to 5000.
+        P: the absolute pressure in Pa.
+
+    Returns:
+        The activity; 0 if the gas holds no carbon.
+
+    Raises:
+        InputError: if a gas that is present is unknown, a value is not a plain number, or an amount is negative or
+            not finite.
+        StateError: if `T` is out of range, or `P` is not positive and finite.
 
     >>> round(carbon_activity(equilibrate({"C": 2, "O": 1}, 1000, 1e5), 1000, 1e5), 9)
     1.0
     """
     _check_state(T, P)
-    gas = {check_gas(name): n for name, n in amounts.items() if _checked(name, n) > 0 and name != GRAPHITE}
+    gas = {}
+    for name, amount in amounts.items():
+        if _checked_amount(name, amount) > 0 and name != GRAPHITE:
+            gas[check_gas(name)] = amount
     elements = tuple(element for element in ELEMENTS if any(element in FORMULA[name] for name in gas))
     if "C" not in elements:
         return 0.0
-    system = _system(GASES, elements, True)
-    pairs = [name for pair in (("CO", "CO2"), ("CH4", "H2")) if all(name in gas for name in pair) for name in pair]
-    order = [*pairs, *sorted(gas, key=lambda name: (-gas[name], name)), "CO", "CO2", "H2", *GASES]
-    basis = _leading_basis(system, (system.names.index(name) for name in order if name in system.names))
+
+    # The basis decides the reaction by which graphite forms.
+    preferred = []
+    if "CO" in gas and "CO2" in gas:
+        preferred += ["CO", "CO2"]
+    if "CH4" in gas and "H2" in gas:
+        preferred += ["CH4", "H2"]
+    by_abundance = sorted(gas, key=lambda name: (-gas[name], name))
+    candidates = [*preferred, *by_abundance, "CO", "CO2", "H2", *GASES]
+    system = _cached_system(GASES, elements, _WITH_GRAPHITE)
+    basis = _first_basis(system, (system.names.index(name) for name in candidates if name in system.names))
+
     log_total = math.log(sum(gas.values()))
-    log_x = [math.log(gas[name]) - log_total if name in gas else math.log(_ABSENT) for name in system.names]
-    potentials = _standard_potentials(system.names, T, P) + log_x
-    log_activity = potentials[list(basis.columns)] @ basis.reactions[:, 0] - _graphite_potential(T)
-    return math.exp(min(log_activity, _LARGEST_EXPONENT))
+    log_fractions = [
+        math.log(gas[name]) - log_total if name in gas else math.log(_ABSENT_FRACTION) for name in system.names
+    ]
+    potentials = _standard_potentials(system.names, T, P) + log_fractions
+    carbon_potential = potentials[list(basis.columns)] @ basis.reactions[:, _GRAPHITE_COLUMN]
+    log_activity = carbon_potential - _graphite_potential(T)
+    return math.exp(min(log_activity, _MAX_EXPONENT))
 
 
-def _plain(what: str, value: object) -> float:
+def _as_float(name: str, value: object) -> float:
     if not isinstance(value, float | Real):
-        raise InputError(f"{what} is {value!r}; equilibrium takes plain numbers, with T in K and P in Pa")
+        raise InputError(f"{name} is {value!r}; equilibrium takes plain numbers, with T in K and P in Pa")
     return float(value)
 
 
 def _check_state(T: float, P: float) -> None:
-    T, P = _plain("T", T), _plain("P", P)
+    T = _as_float("T", T)
+    P = _as_float("P", P)
     if not T_MIN <= T <= T_MAX:
         raise StateError(f"equilibrium at {T:.6g} K is outside the property data; give {T_MIN:.0f}-{T_MAX:.0f} K")
     if not 0 < P < math.inf:
         raise StateError(f"equilibrium at {P:.6g} Pa is undefined; give a finite, absolute pressure above zero")
 
 
-def _checked(name: str, amount: float) -> float:
-    if not 0 <= _plain(name, amount) < math.inf:
+def _checked_amount(name: str, amount: float) -> float:
+    if not 0 <= _as_float(name, amount) < math.inf:
         raise InputError(f"the amount of {name} is {amount}; give a finite amount, zero or more")
     return float(amount)
 
@@ -182,151 +263,205 @@ def _as_tuple(species: Iterable[str]) -> _Names:
 
 
 @lru_cache(maxsize=256)
-def _allowed(species: _Names) -> _Names:
+def _allowed_gases(species: _Names) -> _Names:
+    """Return the names without graphite or duplicates; raise an `InputError` if one is not a known gas."""
     return tuple(dict.fromkeys(check_gas(name) for name in species if name != GRAPHITE))
 
 
 class _Feed(NamedTuple):
-    """The elements present, commonest first. Each amounts to exactly `scale * counts[i] / counts[0]`."""
+    """The atoms to be equilibrated. The amount of element `i` is exactly `scale * counts[i] / counts[0]`.
+
+    Attributes:
+        elements: the elements that are present, the most abundant first.
+        counts: integers in the same proportions as their amounts.
+        scale: the amount of the most abundant element, in the caller's unit.
+    """
 
     elements: _Names
     counts: list[int]
     scale: float
 
 
-def _feed(atoms: Mapping[str, float]) -> _Feed:
+def _make_feed(atoms: Mapping[str, float]) -> _Feed:
+    """Check the caller's atoms, and return them as exact integers."""
     if not isinstance(atoms, Mapping):
         raise InputError(f"atoms is {atoms!r}; give amounts by element, such as {{'C': 1, 'O': 2}}")
     for element in atoms:
         if element not in ELEMENTS:
             raise unknown_name("element", element, ELEMENTS)
-    ranked = sorted([(_checked(element, amount), element) for element, amount in atoms.items()], reverse=True)
-    scale = ranked[0][0] if ranked else 0.0
-    ratios = {element: amount.as_integer_ratio() for amount, element in ranked if amount > _NEGLIGIBLE * scale}
-    common = max([denominator for _, denominator in ratios.values()], default=1)
-    return _Feed(tuple(ratios), [top * (common // bottom) for top, bottom in ratios.values()], scale)
+    ranked = sorted([(_checked_amount(element, amount), element) for element, amount in atoms.items()], reverse=True)
+    if not ranked:
+        return _Feed((), [], 0.0)
+    scale, _ = ranked[0]
+    ratios = {element: amount.as_integer_ratio() for amount, element in ranked if amount > _MIN_ELEMENT_RATIO * scale}
+    # The denominator of a float is a power of two, so the largest is a multiple of all the others.
+    common_denominator = max([denominator for _, denominator in ratios.values()], default=1)
+    counts = [numerator * (common_denominator // denominator) for numerator, denominator in ratios.values()]
+    return _Feed(tuple(ratios), counts, scale)
 
 
 class _System:
-    """The species that some elements can form, graphite first if at all.
+    """The species that can form from some elements.
 
-    `formulas` has a column for each, and then one for each element's unplaced atoms, so that a basis always exists.
+    Attributes:
+        has_graphite: whether graphite is one of the species.
+        gases: the names of the gases.
+        names: the names of all the species, with graphite first if it is among them.
+        costs: the cost of each species, for finding the simple products.
+        formulas: the formula matrix, with a row for each element. It has a column for each species, and then a *slack*
+            column for each element, which holds the atoms that no species takes, so that a basis always exists.
+        slack_columns: the indexes of those last columns.
     """
 
-    def __init__(self, gases: _Names, elements: _Names, solid: bool) -> None:
-        self.solid = solid
+    def __init__(self, gases: _Names, elements: _Names, has_graphite: bool) -> None:
+        self.has_graphite = has_graphite
         self.gases = tuple(name for name in GASES if name in gases and FORMULA[name].keys() <= set(elements))
-        self.names = (GRAPHITE, *self.gases) if solid else self.gases
-        self.costs = tuple(_COST[name] for name in self.names)
-        counts = [[FORMULA[name].get(element, 0.0) for name in self.names] for element in elements]
-        self.formulas = np.hstack([np.array(counts), np.eye(len(elements))])
-        self.unplaced = tuple(range(len(self.names), self.formulas.shape[1]))
+        self.names = (GRAPHITE, *self.gases) if has_graphite else self.gases
+        self.costs = tuple(_SPECIES_COST[name] for name in self.names)
+        atom_counts = [[FORMULA[name].get(element, 0.0) for name in self.names] for element in elements]
+        self.formulas = np.hstack([np.array(atom_counts), np.eye(len(elements))])
+        self.slack_columns = tuple(range(len(self.names), self.formulas.shape[1]))
 
 
 class _Basis:
-    """As many independent columns as there are elements; `reactions` forms every column from them."""
+    """As many independent columns of a system's formula matrix as there are elements.
+
+    Attributes:
+        columns: the indexes of those columns.
+        denominator: the magnitude of their determinant.
+        inverse: the inverse of their matrix, times `denominator`, which makes it integer.
+        reactions: the stoichiometric coefficients that form each column of the system from the basis.
+        numerators: `reactions` times `denominator`, which are whole numbers.
+    """
 
     def __init__(self, system: _System, columns: _Columns) -> None:
         self.columns = columns
-        square = system.formulas[:, columns]
-        self.denominator = round(abs(np.linalg.det(square)))
-        inverse = np.rint(np.linalg.inv(square) * self.denominator)
+        matrix = system.formulas[:, columns]
+        self.denominator = round(abs(np.linalg.det(matrix)))
+        inverse = np.rint(np.linalg.inv(matrix) * self.denominator)
         self.inverse: list[list[int]] = inverse.astype(int).tolist()
         self.numerators = inverse @ system.formulas
         self.reactions = self.numerators / self.denominator
 
     def amounts(self, feed: _Feed) -> list[float]:
-        """Give the amounts, of either sign, in which the basis alone holds the atoms."""
+        """Return the amounts, which may be negative, in which the basis alone would hold the atoms of the feed."""
         divisor = self.denominator * feed.counts[0]
         return [sum(map(mul, row, feed.counts)) / divisor for row in self.inverse]
 
 
-_system = lru_cache(maxsize=512)(_System)
-_basis = lru_cache(maxsize=4096)(_Basis)
+_cached_system = lru_cache(maxsize=512)(_System)
+_cached_basis = lru_cache(maxsize=4096)(_Basis)
 
 
 @lru_cache(maxsize=16384)
-def _independent(system: _System, columns: _Columns) -> bool:
-    chosen = system.formulas[:, columns]
-    return bool(np.linalg.det(chosen.T @ chosen) > 0.5)
+def _are_independent(system: _System, columns: _Columns) -> bool:
+    """Return whether some columns are linearly independent. Their Gram determinant is an integer, and zero if not."""
+    matrix = system.formulas[:, columns]
+    return bool(np.linalg.det(matrix.T @ matrix) > 0.5)
 
 
-def _leading_basis(system: _System, order: Iterable[int]) -> _Basis:
-    """Take the first independent species, and then unplaced atoms if these do not span the elements."""
+def _first_basis(system: _System, candidates: Iterable[int]) -> _Basis:
+    """Return the basis of the first independent `candidates`, with slack columns if they do not span the elements."""
     columns: _Columns = ()
-    for column in (*order, *system.unplaced):
-        if _independent(system, (*columns, column)):
+    for column in (*candidates, *system.slack_columns):
+        if _are_independent(system, (*columns, column)):
             columns += (column,)
-            if len(columns) == len(system.unplaced):
+            if len(columns) == len(system.slack_columns):
                 break
-    return _basis(system, tuple(sorted(columns)))
+    return _cached_basis(system, tuple(sorted(columns)))
 
 
-def _cheapest(system: _System, feed: _Feed, costs: tuple[float, ...]) -> list[float]:
-    """Give the amount of every column that leaves fewest atoms unplaced and then costs least.
+def _least_cost_amounts(system: _System, feed: _Feed, costs: tuple[float, ...]) -> list[float]:
+    """Return the amount of every column in the mixture that leaves fewest atoms over, and then costs least.
 
     This is the simplex method in exact integers: a floating-point solver would lose a trace element in its tolerance.
     """
-    untied = [(count << 80) + (1 << 8 * i) for i, count in enumerate(feed.counts)]  # ties could make it cycle
-    columns = system.unplaced
-    while pivots := _pivots(system, columns, costs):
-        _, columns = min([(sum(map(mul, row, untied)), following) for row, following in pivots])
+    # Ties in the ratio test could make the method cycle, so each count gets a tiny perturbation of its own size.
+    perturbed_counts = [(count << 80) + (1 << (8 * index)) for index, count in enumerate(feed.counts)]
+    columns = system.slack_columns
+    while pivots := _candidate_pivots(system, columns, costs):
+        ratios = [(sum(map(mul, weights, perturbed_counts)), next_columns) for weights, next_columns in pivots]
+        _, columns = min(ratios)
     amounts = [0.0] * system.formulas.shape[1]
-    for column, amount in zip(columns, _basis(system, columns).amounts(feed), strict=True):
+    for column, amount in zip(columns, _cached_basis(system, columns).amounts(feed), strict=True):
         amounts[column] = amount
     return amounts
 
 
 @lru_cache(maxsize=4096)
-def _pivots(system: _System, columns: _Columns, costs: tuple[float, ...]) -> list[tuple[list[int], _Columns]]:
-    """List the bases that bring in the best column, each with the weights of the atoms in its ratio test."""
-    basis, rows = _basis(system, columns), range(len(columns))
-    # A rarer element is dearer to leave over, so that rounding in the atoms falls on the commonest.
-    prices = np.array([[*costs, *(0.0 for _ in rows)], [*(0.0 for _ in costs), *(10.0**row for row in rows)]])
-    cost, penalty = prices * basis.denominator - prices[:, columns] @ basis.numerators
-    gain = cost + 1e9 * penalty
-    entering = int(gain.argmin())
-    if gain[entering] > -1e-9:
+def _candidate_pivots(system: _System, columns: _Columns, costs: tuple[float, ...]) -> list[tuple[list[int], _Columns]]:
+    """Return each way in which the best column can enter the basis; none if the basis is already optimal.
+
+    Each is a pair: the weights that turn the feed's counts into its ratio in the ratio test, and the new basis.
+    """
+    basis = _cached_basis(system, columns)
+    rows = range(len(columns))
+    species_costs = [*costs, *(0.0 for _ in rows)]
+    # A rarer element costs more to leave over, so that any rounding in the atoms falls on the most abundant.
+    slack_costs = [*(0.0 for _ in costs), *(10.0**row for row in rows)]
+    objectives = np.array([species_costs, slack_costs])
+    species_change, slack_change = objectives * basis.denominator - objectives[:, columns] @ basis.numerators
+    reduced_costs = species_change + _SLACK_PENALTY * slack_change
+    entering = int(reduced_costs.argmin())
+    if reduced_costs[entering] > -_REDUCED_COST_TOLERANCE:
         return []
-    used = {row: int(count) for row, count in enumerate(basis.numerators[:, entering]) if count > 0}
-    common = math.lcm(*used.values())
+
+    # Only a member of the basis that the entering column consumes can leave.
+    consumed = {row: int(count) for row, count in enumerate(basis.numerators[:, entering]) if count > 0}
+    common_multiple = math.lcm(*consumed.values())
+    pivots = []
+    for row, count in consumed.items():
+        weights = [coefficient * common_multiple // count for coefficient in basis.inverse[row]]
+        next_columns = tuple(sorted({*columns, entering} - {columns[row]}))
+        pivots.append((weights, next_columns))
+    return pivots
+
+
+def _leftover_elements(system: _System, feed: _Feed, amounts: Sequence[float]) -> list[str]:
+    """Return the elements of which `amounts` leaves more than a rounding error in the slack columns."""
+    slack_amounts = amounts[len(system.names) :]
     return [
-        ([n * common // count for n in basis.inverse[row]], tuple(sorted({*columns, entering} - {columns[row]})))
-        for row, count in used.items()
+        element
+        for element, count, slack in zip(feed.elements, feed.counts, slack_amounts, strict=True)
+        if slack > _CLOSURE_TOLERANCE * (count / feed.counts[0])
     ]
 
 
-def _left_over(system: _System, feed: _Feed, amounts: Sequence[float]) -> list[str]:
-    unplaced = zip(feed.elements, feed.counts, amounts[len(system.names) :], strict=True)
-    return [element for element, count, left in unplaced if left > _CLOSURE * (count / feed.counts[0])]
+def _require_all_atoms_placed(system: _System, feed: _Feed, amounts: Sequence[float], gases: _Names) -> None:
+    """Raise an `InputError` if `amounts` leaves atoms that none of the allowed `gases` can hold."""
+    leftover = _leftover_elements(system, feed, amounts)
+    if leftover:
+        allowed = ", ".join(gases) if gases else "none"
+        remedy = _leftover_remedy(system, leftover, gases)
+        raise InputError(f"the allowed species ({allowed}) cannot hold all the {' and '.join(leftover)}; {remedy}")
 
 
-def _require_held(system: _System, feed: _Feed, amounts: Sequence[float], gases: _Names) -> None:
-    if left := _left_over(system, feed, amounts):
-        holders = [name for name in _ORDINARY if name in GASES and name not in gases and left[0] in FORMULA[name]]
-        holders.sort(key=lambda name: len(FORMULA[name]))
-        remedy = f"allow more species, such as {' or '.join(holders[:2])}" if holders else "change the atoms"
-        if "C" in left and not system.solid:
-            remedy = "allow graphite, or supply more oxygen or hydrogen"
-        raise InputError(
-            f"the allowed species ({', '.join(gases) or 'none'}) cannot hold all the {' and '.join(left)}; {remedy}"
-        )
+def _leftover_remedy(system: _System, leftover: Sequence[str], gases: _Names) -> str:
+    """Return advice on how to make room for the elements that are left over."""
+    if "C" in leftover and not system.has_graphite:
+        return "allow graphite, or supply more oxygen or hydrogen"
+    excluded = [name for name in _COMMON_SPECIES_COST if name in GASES and name not in gases]
+    suggestions = [name for name in excluded if leftover[0] in FORMULA[name]]
+    if not suggestions:
+        return "change the atoms"
+    suggestions.sort(key=lambda name: len(FORMULA[name]))
+    return f"allow more species, such as {' or '.join(suggestions[:2])}"
 
 
 @lru_cache(maxsize=256)
-def _solution(gases: _Names, thread: int) -> ct.Solution:
-    """Give a thread its own phase, since a `Solution` is mutable."""
+def _cantera_phase(gases: _Names, thread_id: int) -> ct.Solution:
+    """Return a Cantera phase of these gases. It is mutable, so `thread_id` gives each thread its own from the cache."""
     return ct.Solution(thermo="ideal-gas", species=[CANTERA_SPECIES[name] for name in gases])
 
 
 def _cantera_estimate(system: _System, start: Sequence[float], T: float, P: float) -> Vector | None:
-    """Give Cantera's amounts for the gas alone, or nothing at a corner where it fails."""
+    """Return Cantera's equilibrium amounts for the gas alone, or None in the degenerate cases where it fails."""
     amounts = start[: len(system.gases)]
-    if min([amount for amount in amounts if amount]) < 1e-12 or amounts.count(0.0) > len(amounts) - len(
-        system.unplaced
-    ):
+    present = [amount for amount in amounts if amount]
+    element_count = len(system.slack_columns)
+    if min(present) < _MIN_CANTERA_AMOUNT or len(present) < element_count:
         return None
-    gas = _solution(system.gases, threading.get_ident())
+    gas = _cantera_phase(system.gases, threading.get_ident())
     gas.TPX = T, P, amounts
     mass = sum(amounts) * gas.mean_molecular_weight
     try:
@@ -343,127 +478,167 @@ def _graphite_potential(T: float) -> float:
 
 
 def _standard_potentials(names: _Names, T: float, P: float) -> Vector:
-    """Give the Gibbs energy over RT of each pure species at T and P."""
-    compression = math.log(P) - math.log(STANDARD_PRESSURE)
-    fits, is_gas = _fits(names, T > _FIT_JOINT)
-    powers = (1 - math.log(T), -T / 2, -T * T / 6, -(T**3) / 12, -(T**4) / 20, 1 / T, -1.0)
-    potentials: Vector = fits.dot(powers) + compression * is_gas
+    """Return the Gibbs energy, divided by RT, of each pure species at T and P."""
+    log_pressure = math.log(P) - math.log(STANDARD_PRESSURE)
+    coefficients, pressure_exponents = _nasa_coefficients(names, T > T_BETWEEN_FITS)
+    # What each of the seven NASA coefficients is multiplied by in G/RT.
+    temperature_terms = (1 - math.log(T), -T / 2, -T * T / 6, -(T**3) / 12, -(T**4) / 20, 1 / T, -1.0)
+    potentials: Vector = coefficients.dot(temperature_terms) + log_pressure * pressure_exponents
     return potentials
 
 
 @lru_cache(maxsize=512)
-def _fits(names: _Names, hot: bool) -> tuple[Vector, Vector]:
-    """Give the NASA coefficients of some species below or above the joint of their fits, and which are gases."""
-    fits = [
-        CANTERA_SPECIES[name].thermo.coeffs[1:8] if hot else CANTERA_SPECIES[name].thermo.coeffs[8:] for name in names
-    ]
-    return np.array(fits), np.array([float(name != GRAPHITE) for name in names])
+def _nasa_coefficients(names: _Names, is_hot: bool) -> tuple[Vector, Vector]:
+    """Return each species' hot or cold NASA fit, and the power of pressure in its activity: 1, or 0 for graphite."""
+    fit = HOT_FIT if is_hot else COLD_FIT
+    coefficients = [CANTERA_SPECIES[name].thermo.coeffs[fit] for name in names]
+    pressure_exponents = [0.0 if name == GRAPHITE else 1.0 for name in names]
+    return np.array(coefficients), np.array(pressure_exponents)
 
 
-def _minimise(
+def _minimise_gibbs_energy(
     system: _System, feed: _Feed, T: float, P: float, estimate: Vector | None
 ) -> tuple[dict[str, float], float]:
-    """Give the equilibrium amounts, and the logarithm of the carbon activity (infinite if the gas does not fix it).
+    """Return the equilibrium amounts, and the logarithm of the carbon activity (infinite if the gas does not fix it).
 
-    Graphite, if in the system, has an activity of 1 and takes the carbon that is left, which may be negative.
+    Graphite, if it is in the system, has an activity of 1 and takes the remaining carbon, which may be negative.
     """
-    standard = _standard_potentials(system.names, T, P)
-    found = None if estimate is None else _newton(system, feed, standard, estimate)
-    if found is None:
+    standard_potentials = _standard_potentials(system.names, T, P)
+    solution = None if estimate is None else _solve_by_newton(system, feed, standard_potentials, estimate)
+    if solution is None:
         # Without the entropy of mixing the problem is linear, and its answer has the right major species.
-        unmixed = _cheapest(system, feed, tuple(standard.tolist()))[: len(standard)]
-        found = _newton(system, feed, standard, np.array(unmixed))
-    if found is None:
-        atoms = {e: feed.scale * (n / feed.counts[0]) for e, n in zip(feed.elements, feed.counts, strict=True)}
+        unmixed = _least_cost_amounts(system, feed, tuple(standard_potentials.tolist()))
+        solution = _solve_by_newton(system, feed, standard_potentials, np.array(unmixed[: len(system.names)]))
+    if solution is None:
+        atoms = {
+            element: feed.scale * (count / feed.counts[0])
+            for element, count in zip(feed.elements, feed.counts, strict=True)
+        }
         raise SolveError(
             f"no equilibrium was found for {atoms} among {', '.join(system.names)} at {T} K and {P} Pa; "
             "try other species, and report this case"
         )
-    amounts, carbon_potential = found
-    return dict(zip(system.names, amounts.tolist(), strict=True)), carbon_potential - _graphite_potential(T)
+    amounts, carbon_potential = solution
+    log_carbon_activity = carbon_potential - _graphite_potential(T)
+    return dict(zip(system.names, amounts.tolist(), strict=True)), log_carbon_activity
 
 
 class _Balances:
-    """A balance for each gas in a basis, and a last one that sums the gases to their total.
+    """The equations for Newton's method: a balance for each gas in a basis, and one that sums the gases to their total.
 
-    The terms are the gases, the fed atoms and the total. Each balance reads log(positive terms) = log(negative terms),
-    which stays nearly linear in the logarithms of the amounts even far from the answer.
+    The unknowns are the logarithms of the basis gases' mole fractions and of the total amount. The terms of the
+    equations are each gas, the feed and the total. Each equation reads log(positive terms) = log(negative terms), which
+    stays nearly linear in the unknowns even far from the solution.
+
+    Attributes:
+        basis_rows: the positions in the basis of its gases.
+        basis_gases: the positions of the same gases in `gas_columns`.
+        reactions: the stoichiometric coefficients that form each gas from the basis gases.
+        is_one_sided: for each basis gas, whether no gas has a negative coefficient in its balance.
+        formation: the matrix that turns the standard potentials into log K for forming each gas from the basis.
+        derivatives: the derivative of the logarithm of each term with respect to each unknown.
+        log_coefficients: the logarithm of each term's coefficient, by side, equation and term.
     """
 
-    def __init__(self, system: _System, basis: _Basis, gases: _Columns) -> None:
-        self.rows = [row for row, column in enumerate(basis.columns) if column in gases]
-        self.members = np.array([gases.index(basis.columns[row]) for row in self.rows], dtype=int)
-        self.reactions = basis.reactions[self.rows][:, gases]
-        self.one_sided = (self.reactions >= 0).all(axis=1).tolist()
-        real = len(system.names)
-        self.formation = (basis.reactions.T @ np.eye(system.formulas.shape[1])[basis.columns, :real])[gases, :]
-        self.formation -= np.eye(real)[gases, :]
-        terms = np.zeros((len(self.rows) + 1, len(gases) + 2))
-        terms[:-1, :-2], terms[-1, :-2], terms[-1, -1] = self.reactions, 1, -1
-        self.slopes = terms.T.copy()
-        self.slopes[-1, -1] = 1
-        sides = np.array([terms, -terms])
-        self.log_terms = np.log(sides, out=np.full(sides.shape, -np.inf), where=sides > 0)
+    def __init__(self, system: _System, basis: _Basis, gas_columns: _Columns) -> None:
+        self.basis_rows = [row for row, column in enumerate(basis.columns) if column in gas_columns]
+        self.basis_gases = np.array([gas_columns.index(basis.columns[row]) for row in self.basis_rows], dtype=int)
+        self.reactions = basis.reactions[self.basis_rows][:, gas_columns]
+        self.is_one_sided = (self.reactions >= 0).all(axis=1).tolist()
 
-    def step(self, log_n: Vector, log_total: float, targets: Sequence[float]) -> Vector:
-        """Give Newton's step in the logarithms of the basis gases' mole fractions and of the total."""
-        logs = self.log_terms + np.concatenate([log_n, (0.0, log_total)])
+        species_count = len(system.names)
+        basis_selector = np.eye(system.formulas.shape[1])[basis.columns, :species_count]
+        self.formation = (basis.reactions.T @ basis_selector)[gas_columns, :]
+        self.formation -= np.eye(species_count)[gas_columns, :]
+
+        coefficients = np.zeros((len(self.basis_rows) + 1, len(gas_columns) + 2))
+        coefficients[_BASIS_EQUATIONS, _GAS_TERMS] = self.reactions
+        coefficients[_TOTAL, _GAS_TERMS] = 1
+        coefficients[_TOTAL, _TOTAL] = -1
+        self.derivatives = coefficients.T.copy()
+        self.derivatives[_TOTAL, _TOTAL] = 1
+        sides = np.array([coefficients, -coefficients])
+        self.log_coefficients = np.log(sides, out=np.full(sides.shape, -np.inf), where=sides > 0)
+
+    def newton_step(self, log_amounts: Vector, log_total: float, targets: Sequence[float]) -> Vector:
+        """Return the step in the unknowns. `targets` is the feed, expressed as an amount of each basis gas."""
+        log_terms = self.log_coefficients + np.concatenate([log_amounts, (0.0, log_total)])
         for row, target in enumerate(targets):
             if target:
-                logs[int(target > 0), row, -2] = math.log(abs(target))
-        sums = np.logaddexp.reduce(logs, axis=2)
-        weights = np.exp(logs - sums[:, :, None])
-        jacobian, residual = (weights[0] - weights[1]) @ self.slopes, sums[1] - sums[0]
+                side = _NEGATIVE_SIDE if target > 0 else _POSITIVE_SIDE  # the balance subtracts the feed
+                log_terms[side, row, _FEED_TERM] = math.log(abs(target))
+        log_sums = np.logaddexp.reduce(log_terms, axis=2)
+        weights = np.exp(log_terms - log_sums[:, :, None])
+        jacobian = (weights[_POSITIVE_SIDE] - weights[_NEGATIVE_SIDE]) @ self.derivatives
+        residuals = log_sums[_NEGATIVE_SIDE] - log_sums[_POSITIVE_SIDE]
         with suppress(np.linalg.LinAlgError):
-            step: Vector = np.linalg.solve(jacobian, residual)
-            if abs(step[-1]) <= 1:
+            step: Vector = np.linalg.solve(jacobian, residuals)
+            if abs(step[_TOTAL]) <= 1:
                 return step
-        # So far off that the balances do not yet fix the total.
-        gases = np.linalg.lstsq(jacobian[:-1, :-1], residual[:-1], rcond=None)[0]
-        return np.append(gases, np.clip(-residual[-1], -1, 1))
+        # So far from the solution that the balances do not yet fix the total: step it apart from the mole fractions.
+        basis_jacobian = jacobian[_BASIS_EQUATIONS, _BASIS_EQUATIONS]
+        fraction_steps = np.linalg.lstsq(basis_jacobian, residuals[_BASIS_EQUATIONS], rcond=None)[0]
+        return np.append(fraction_steps, np.clip(-residuals[_TOTAL], -1, 1))
 
 
-_balances = lru_cache(maxsize=2048)(_Balances)
+_cached_balances = lru_cache(maxsize=2048)(_Balances)
 
 
-def _newton(system: _System, feed: _Feed, standard: Vector, estimate: Vector) -> tuple[Vector, float] | None:
-    """Give the amounts and the potential of carbon over RT, or nothing if the iteration fails."""
-    solids = int(system.solid)
-    gases = tuple(range(solids, len(standard)))
-    log_n = np.log(np.maximum(estimate[solids:], _ABSENT * (feed.counts[-1] / feed.counts[0])))
-    log_total = math.log(np.exp(log_n).sum() or 1.0)
-    for count in range(_NEWTON_STEPS):
-        basis = _leading_basis(system, [*range(solids), *[gases[i] for i in (-log_n).argsort().tolist()]])
-        held = basis.amounts(feed)
-        if not gases:
-            return np.array([held[0], *(0.0 for _ in system.gases)]), math.inf
-        balances = _balances(system, basis, gases)
-        targets = [held[row] for row in balances.rows]
-        starved = [row for row, target in enumerate(targets) if target <= 0 and balances.one_sided[row]]
-        if starved:  # the atoms leave nothing for the gases in this balance
-            kept = balances.reactions[starved[0]] == 0
-            gases, log_n = tuple(compress(gases, kept)), log_n[kept]
+def _solve_by_newton(
+    system: _System, feed: _Feed, standard_potentials: Vector, estimate: Vector
+) -> tuple[Vector, float] | None:
+    """Return the amount of each species and the potential of carbon, or None if the iteration does not converge."""
+    first_gas = 1 if system.has_graphite else 0
+    gas_columns = tuple(range(first_gas, len(system.names)))
+    rarest_element = feed.counts[-1] / feed.counts[0]
+    log_amounts = np.log(np.maximum(estimate[first_gas:], _ABSENT_FRACTION * rarest_element))
+    total = np.exp(log_amounts).sum()
+    log_total = math.log(total) if total else 0.0
+
+    for iteration in range(_MAX_NEWTON_STEPS):
+        # The basis is graphite, if the system has it, and then the most abundant gases.
+        by_abundance = [gas_columns[index] for index in (-log_amounts).argsort().tolist()]
+        basis = _first_basis(system, [*range(first_gas), *by_abundance])
+        basis_amounts = basis.amounts(feed)
+        if not gas_columns:  # everything is graphite
+            return np.array([basis_amounts[_GRAPHITE_COLUMN], *(0.0 for _ in system.gases)]), math.inf
+
+        balances = _cached_balances(system, basis, gas_columns)
+        targets = [basis_amounts[row] for row in balances.basis_rows]
+        empty_rows = [row for row, target in enumerate(targets) if target <= 0 and balances.is_one_sided[row]]
+        if empty_rows:  # the feed leaves nothing for the gases in this balance, so drop them
+            can_form = balances.reactions[empty_rows[0]] == 0
+            gas_columns = tuple(compress(gas_columns, can_form))
+            log_amounts = log_amounts[can_form]
             continue
-        guess, log_x = log_n, log_n[balances.members] - log_total
-        log_n = log_total + balances.formation @ standard + log_x @ balances.reactions
-        if (log_n - guess).max() > 1:  # the estimate was no equilibrium, so other gases may now lead
+
+        # Bring every gas to equilibrium with the basis gases.
+        previous = log_amounts
+        log_basis_fractions = log_amounts[balances.basis_gases] - log_total
+        log_amounts = log_total + balances.formation @ standard_potentials + log_basis_fractions @ balances.reactions
+        if (log_amounts - previous).max() > 1:  # other gases may now be the most abundant, so choose the basis again
             continue
-        step = balances.step(log_n, log_total, targets)
-        converged = max(map(abs, step.tolist())) < _LAST_STEP
-        if count >= _FULL_STEPS and not converged:
+
+        step = balances.newton_step(log_amounts, log_total, targets)
+        converged = max(map(abs, step.tolist())) < _STEP_TOLERANCE
+        if iteration >= _MAX_UNDAMPED_STEPS and not converged:
             step *= _DAMPING
-        log_n += balances.slopes[:-2] @ step
-        log_total += step[-1]
+        log_amounts += balances.derivatives[_GAS_TERMS] @ step
+        log_total += step[_TOTAL]
         if converged:
-            amounts = np.zeros(len(standard))
-            amounts.put(gases, np.exp(log_n))
-            if "C" not in feed.elements:
-                return amounts, -math.inf
-            carbon = feed.elements.index("C")
-            if solids:
-                amounts[0] = feed.counts[carbon] / feed.counts[0] - system.formulas[carbon, : len(amounts)] @ amounts
-            if len(targets) < len(held):
-                return amounts, math.inf
-            potentials = standard.take(basis.columns) + log_n[balances.members] - log_total
-            return amounts, potentials @ basis.reactions[:, system.unplaced[carbon]]
-    return None
+            break
+    else:
+        return None
+
+    amounts = np.zeros(len(system.names))
+    amounts.put(gas_columns, np.exp(log_amounts))
+    if "C" not in feed.elements:
+        return amounts, -math.inf
+    carbon_row = feed.elements.index("C")
+    if system.has_graphite:
+        carbon_in_gas = system.formulas[carbon_row, : len(amounts)] @ amounts
+        amounts[_GRAPHITE_COLUMN] = feed.counts[carbon_row] / feed.counts[0] - carbon_in_gas
+    if len(targets) < len(basis_amounts):  # the basis is not all gases, so they do not fix the potential of carbon
+        return amounts, math.inf
+    basis_potentials = standard_potentials.take(basis.columns) + log_amounts[balances.basis_gases] - log_total
+    return amounts, basis_potentials @ basis.reactions[:, system.slack_columns[carbon_row]]

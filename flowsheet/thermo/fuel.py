@@ -7,46 +7,64 @@ from functools import cache
 from importlib.resources import files
 from inspect import signature
 from numbers import Real
-from typing import Any, Never, Self
+from typing import Any, NamedTuple, Never, Self
 
 from flowsheet.errors import InputError, unknown_name
 from flowsheet.quantities import Measured, Quantity, Value, parse, quantity, show, shown
 from flowsheet.thermo import combustion, heating_value
 from flowsheet.thermo.species import AIR_MOLAR_MASS, ATOMIC_MASS, DRY_AIR
 
-UNNAMED = "fuel"
+UNNAMED = "fuel"  # the name of a fuel that was given none
 _ELEMENTS = ("C", "H", "O", "N", "S", "Cl")
 _PARTS = (*_ELEMENTS, "ash")
+_ASH_INDEX = _PARTS.index("ash")
 _SYMBOLS = {"carbon": "C", "hydrogen": "H", "oxygen": "O", "nitrogen": "N", "sulphur": "S", "chlorine": "Cl"}
-QUIET_GAP, LARGEST_GAP = 0.5, 2.0  # points between the sum of an analysis and 100
-SUSPECT_HHV = 0.15
-_HYDROGEN_HHV = 142e6
+
+# The *gap* of an analysis is 100 minus its sum, in percentage points.
+QUIET_GAP = 0.5  # a larger gap gets a warning
+LARGEST_GAP = 2.0  # a larger gap is refused
+SUSPECT_HHV = 0.15  # a heating value that differs from the estimate by more than this fraction gets a warning
+_MAX_SUM_OF_FRACTIONS = 1.02  # an analysis with a sum up to this may be in fractions instead of mass %
+_BLEND_TOLERANCE = 1e-6  # on the sum of the shares
+_MIN_FORMULA_RATIO = 5e-5  # atoms per atom of carbon; fewer would print as zero
+_HYDROGEN_HHV = 142e6  # J/kg; no fuel has more
 _AIR_PER_OXYGEN = AIR_MOLAR_MASS / DRY_AIR["O2"]  # kg/mol
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Fuel:
-    """A solid or liquid fuel: immutable, hashable and picklable.
+    """A solid or liquid fuel, defined by its laboratory analysis. It is immutable, hashable and picklable.
+
+    Give the ultimate analysis by keyword, or use `Fuel.named`, `Fuel.from_proximate` or `Fuel.blend`. An analysis that
+    sums to within 2 percentage points of 100 % is adjusted to 100 %, with a warning if it is more than 0.5 points out.
 
     >>> wood = Fuel(C=51.8, H=5.7, O=40.9, N=0.1, ash=1.1, basis="dry", moisture="45 %", hhv="20.5 MJ/kg")
     >>> wood.formula, round(wood.lhv("ar").m_as("MJ/kg"), 2)
     ('CH1.31O0.60N0.0017', 9.49)
 
     Args:
-        C, H, O, N, S, Cl, ash: mass % on `basis`. Leave `O` out to take it by difference.
+        C, H, O, N, S, Cl, ash: the ultimate analysis, in mass % on `basis`. Leave `O` out to take it by difference.
         basis: "ar" (as received: the sum includes the moisture, and H and O exclude it), "dry", or "daf"
             (dry and ash-free, with `ash` still on the dry basis).
-        moisture: share of the wet mass, with its `%`.
-        hhv, lhv: either one, on `basis`. With neither, the HHV is estimated by `correlation`.
+        moisture: water as a share of the wet mass, with its `%` sign, such as "45 %".
+        hhv, lhv: the higher or the lower heating value on `basis`, with its unit. Give at most one; with neither, the
+            HHV is estimated by `correlation`.
         correlation: "Channiwala-Parikh", "IGT" or "Boie".
-        volatile_matter, fixed_carbon: mass % on `basis`; either implies the other.
+        volatile_matter, fixed_carbon: the proximate analysis, in mass % on `basis`. Either implies the other.
         phase: "solid" or "liquid".
+        name: what the fuel is called in reports and messages.
+        source: where the figures come from.
 
     Attributes:
         moisture: kg of water per kg of wet fuel.
-        dry_hhv: J per kg of dry fuel.
-        dry_volatiles: kg of volatile matter per kg of dry fuel, if known.
-        warnings: whatever was estimated or looks suspect.
+        dry_hhv: the higher heating value, in J per kg of dry fuel.
+        hhv_estimated: whether the heating value comes from a correlation instead of a measurement.
+        dry_volatiles: kg of volatile matter per kg of dry fuel, or None if it is not known.
+        warnings: a message for each figure that was estimated, was adjusted or looks suspect.
+
+    Raises:
+        InputError: if an argument is missing, unknown or out of range, the analysis does not sum to about 100 %, or the
+            fuel could not burn.
     """
 
     name: str
@@ -57,7 +75,7 @@ class Fuel:
     hhv_estimated: bool
     dry_volatiles: float | None
     warnings: tuple[str, ...]
-    _dry: tuple[float, ...]
+    _dry: tuple[float, ...]  # kg per kg of dry fuel, in the order of _PARTS
 
     def __init__(
         self,
@@ -83,25 +101,26 @@ class Fuel:
     ) -> None:
         if positional:
             raise InputError("Fuel takes keywords, as in Fuel(C=50, H=6, basis='dry'); or use Fuel.named('pine').")
-        _refuse_unknown(unknown)
+        _check_keywords(unknown)
         if not (isinstance(name, str) and isinstance(source, str)):
             raise InputError(f"A fuel's name and source are text, not {name!r} and {source!r}.")
-        sheet = _Sheet(name, basis, moisture, ash)
-        _choose("phase", phase, ("solid", "liquid"))
-        _choose("correlation", correlation, tuple(heating_value.CORRELATIONS))
-        as_given, dry = sheet.ultimate(C=C, H=H, O=O, N=N, S=S, Cl=Cl)
-        volatiles = sheet.volatiles(volatile_matter, fixed_carbon)
-        dry_hhv = sheet.dry_hhv(hhv, lhv, correlation, as_given, dry)
+        report = _LabReport(name, basis, moisture, ash)
+        _check_choice("phase", phase, ("solid", "liquid"))
+        _check_choice("correlation", correlation, tuple(heating_value.CORRELATIONS))
+        ultimate = report.read_ultimate(C=C, H=H, O=O, N=N, S=S, Cl=Cl)
+        dry_volatiles = report.read_volatiles(volatile_matter, fixed_carbon)
+        dry_hhv = report.read_dry_hhv(hhv, lhv, correlation, ultimate)
+        # The class is frozen, so its fields cannot be assigned in the usual way.
         vars(self).update(
             name=name,
             source=source,
             phase=phase,
-            moisture=sheet.moisture,
+            moisture=report.moisture,
             dry_hhv=dry_hhv,
             hhv_estimated=hhv is None and lhv is None,
-            dry_volatiles=volatiles,
-            warnings=tuple(sheet.warnings),
-            _dry=tuple(dry[part] for part in _PARTS),
+            dry_volatiles=dry_volatiles,
+            warnings=tuple(report.warnings),
+            _dry=tuple(ultimate.closed[part] for part in _PARTS),
         )
 
     @classmethod
@@ -110,71 +129,119 @@ class Fuel:
     ) -> Self:
         """Estimate a biomass from its proximate analysis (Parikh, Channiwala and Ghosal 2005 and 2007).
 
-        Takes the keywords of `Fuel`, except C, H, O and `correlation`.
+        Args:
+            volatile_matter, fixed_carbon: in mass % on `basis`. Give one or both.
+            **others: the other keywords of `Fuel`, except C, H, O and `correlation`. `basis` is required.
+
+        Returns:
+            The fuel, with estimates of its C, H and O, and of its HHV unless a heating value was given. Its `warnings`
+            say so.
+
+        Raises:
+            InputError: if neither `volatile_matter` nor `fixed_carbon` is given, if C, H, O or `correlation` is, or if
+                `Fuel` would refuse an argument.
         """
-        _refuse_unknown(others)
-        sheet = _Sheet(
+        _check_keywords(others)
+        report = _LabReport(
             others.get("name", UNNAMED), others.get("basis"), others.get("moisture", 0), others.get("ash", 0)
         )
-        if surplus := [key for key in ("C", "H", "O", "correlation") if key in others]:
-            raise sheet.error(f"from_proximate takes no {surplus[0]}; with an ultimate analysis, use Fuel(...).")
-        volatiles = sheet.volatiles(volatile_matter, fixed_carbon)
-        if volatiles is None:
-            raise sheet.error("from_proximate needs volatile_matter or fixed_carbon, in mass %.")
-        fixed = 1 - sheet.dry_ash - volatiles
-        estimated = others.get("hhv") is None and others.get("lhv") is None
-        if estimated:
-            hhv = heating_value.hhv_from_proximate(volatiles, fixed, sheet.dry_ash)
-            others["hhv"] = Measured(hhv * sheet.dry_mass, "J/kg")
-        sheet.warn(f"{'the HHV, ' * estimated}C, H and O are estimated from the proximate analysis.")
-        proximate = {"volatile_matter": volatiles, "fixed_carbon": fixed}
-        if beyond := heating_value.outside(proximate, heating_value.PROXIMATE_RANGE):
-            sheet.warn(f"the estimate of C, H and O does not apply: {beyond}. Give an ultimate analysis.")
-        for element, share in heating_value.elements_from_proximate(volatiles, fixed).items():
-            others[element] = 100 * share * sheet.dry_mass
+        for keyword in ("C", "H", "O", "correlation"):
+            if keyword in others:
+                raise report.error(f"from_proximate takes no {keyword}; with an ultimate analysis, use Fuel(...).")
+        dry_volatiles = report.read_volatiles(volatile_matter, fixed_carbon)
+        if dry_volatiles is None:
+            raise report.error("from_proximate needs volatile_matter or fixed_carbon, in mass %.")
+        dry_fixed_carbon = 1 - report.dry_ash - dry_volatiles
+
+        hhv_estimated = others.get("hhv") is None and others.get("lhv") is None
+        if hhv_estimated:
+            dry_hhv = heating_value.hhv_from_proximate(dry_volatiles, dry_fixed_carbon, report.dry_ash)
+            others["hhv"] = Measured(dry_hhv * report.dry_mass, "J/kg")
+            report.warn("the HHV, C, H and O are estimated from the proximate analysis.")
+        else:
+            report.warn("C, H and O are estimated from the proximate analysis.")
+        proximate = {"volatile_matter": dry_volatiles, "fixed_carbon": dry_fixed_carbon}
+        out_of_range = heating_value.describe_out_of_range(proximate, heating_value.PROXIMATE_RANGE)
+        if out_of_range:
+            report.warn(f"the estimate of C, H and O does not apply: {out_of_range}. Give an ultimate analysis.")
+        for element, fraction in heating_value.elements_from_proximate(dry_volatiles, dry_fixed_carbon).items():
+            others[element] = 100 * fraction * report.dry_mass
+
         fuel = cls(**others)
-        return fuel._with(hhv_estimated=estimated, dry_volatiles=volatiles, warnings=(*sheet.warnings, *fuel.warnings))
+        warnings = (*report.warnings, *fuel.warnings)
+        return fuel._replace(hhv_estimated=hhv_estimated, dry_volatiles=dry_volatiles, warnings=warnings)
 
     @staticmethod
     def names() -> tuple[str, ...]:
-        """List the fuels that `Fuel.named` knows."""
+        """Return the names of the fuels in the library, which `Fuel.named` accepts."""
         return tuple(_library())
 
     @staticmethod
     def named(name: str) -> "Fuel":
-        """Take a fuel from the library; its `source` says who published it."""
+        """Return the library's fuel called `name`. Its `source` says who published the analysis.
+
+        Raises:
+            InputError: if the library has no such fuel.
+        """
         if not isinstance(name, str) or name not in Fuel.names():
             raise unknown_name("fuel", name, Fuel.names(), "The library")
         return _library()[name]
 
     @staticmethod
     def blend(shares: "Mapping[Fuel, Value]", name: str = "") -> "Fuel":
-        """Mix fuels of one phase, each with its share of the wet mass, as 0.3 or "30 %"."""
+        """Mix several fuels of the same phase.
+
+        Args:
+            shares: each fuel's share of the wet mass, as 0.3 or "30 %".
+            name: the name of the blend. Default: a list of the fuels and their shares.
+
+        Returns:
+            The blend, with the sources and warnings of all its fuels. It has a proximate analysis only if they all do.
+
+        Raises:
+            InputError: if a key is not a `Fuel`, a share is negative or not a number, the shares do not sum to 100 %,
+                or the fuels are not all solid or all liquid.
+        """
         if not (isinstance(shares, Mapping) and all(isinstance(fuel, Fuel) for fuel in shares)):
             raise InputError("A blend maps each Fuel to its share, as in {Fuel.named('pine'): 0.7, other: 0.3}.")
-        wet = {fuel: _read(fuel.name, "its share of the blend", share, "share") for fuel, share in shares.items()}
-        total = sum(wet.values())
-        if abs(total - 1) > 1e-6:
+        wet_shares = {
+            fuel: _parse_non_negative(fuel.name, "its share of the blend", share, "share")
+            for fuel, share in shares.items()
+        }
+        total = sum(wet_shares.values())
+        if abs(total - 1) > _BLEND_TOLERANCE:
             raise InputError(f"The blend's shares sum to {100 * total:.7g} %; make them 100 %, each as 0.3 or '30 %'.")
-        masses = {fuel: share / total * (1 - fuel.moisture) for fuel, share in wet.items() if share}
-        if len({fuel.phase for fuel in masses}) > 1:
+        fuels = [fuel for fuel, share in wet_shares.items() if share]
+        if len({fuel.phase for fuel in fuels}) > 1:
             raise InputError("A blend cannot hold both solid and liquid fuels; feed them from separate sources.")
-        dry = {fuel: mass / sum(masses.values()) for fuel, mass in masses.items()}
-        volatiles = [share * fuel.dry_volatiles for fuel, share in dry.items() if fuel.dry_volatiles is not None]
-        return next(iter(dry))._with(
-            name=name or " + ".join(f"{show(wet[fuel], 'share')} {fuel.name}" for fuel in dry),
-            source=" | ".join(dict.fromkeys(fuel.source for fuel in dry if fuel.source)),
-            moisture=sum(share * fuel.moisture for fuel, share in wet.items()) / total,
-            dry_hhv=sum(share * fuel.dry_hhv for fuel, share in dry.items()),
-            hhv_estimated=any(fuel.hhv_estimated for fuel in dry),
-            dry_volatiles=sum(volatiles) if len(volatiles) == len(dry) else None,
-            warnings=tuple(dict.fromkeys(warning for fuel in dry for warning in fuel.warnings)),
-            _dry=tuple(sum(share * fuel._dry[i] for fuel, share in dry.items()) for i in range(len(_PARTS))),
+
+        dry_masses = {fuel: wet_shares[fuel] / total * (1 - fuel.moisture) for fuel in fuels}
+        total_dry_mass = sum(dry_masses.values())
+        dry_shares = {fuel: mass / total_dry_mass for fuel, mass in dry_masses.items()}
+        dry_fractions = [sum(share * fuel.dry_fractions[part] for fuel, share in dry_shares.items()) for part in _PARTS]
+        known_volatiles = [
+            share * fuel.dry_volatiles for fuel, share in dry_shares.items() if fuel.dry_volatiles is not None
+        ]
+        if not name:
+            name = " + ".join(f"{show(wet_shares[fuel], 'share')} {fuel.name}" for fuel in fuels)
+        return fuels[0]._replace(
+            name=name,
+            source=" | ".join(dict.fromkeys(fuel.source for fuel in fuels if fuel.source)),
+            moisture=sum(share * fuel.moisture for fuel, share in wet_shares.items()) / total,
+            dry_hhv=sum(share * fuel.dry_hhv for fuel, share in dry_shares.items()),
+            hhv_estimated=any(fuel.hhv_estimated for fuel in fuels),
+            dry_volatiles=sum(known_volatiles) if len(known_volatiles) == len(fuels) else None,
+            warnings=tuple(dict.fromkeys(warning for fuel in fuels for warning in fuel.warnings)),
+            _dry=tuple(dry_fractions),
         )
 
     def with_moisture(self, moisture: Value) -> Self:
-        """Give the same dry matter at another moisture, a share of the wet mass such as "30 %"."""
-        return self._with(moisture=_moisture(self.name, moisture))
+        """Return a fuel with the same dry matter and another `moisture`, a share of the wet mass such as "30 %".
+
+        Raises:
+            InputError: if the moisture lacks its `%` sign, or is not from 0 to below 100 %.
+        """
+        return self._replace(moisture=_parse_moisture(self.name, moisture))
 
     @property
     def dry_fractions(self) -> Mapping[str, float]:
@@ -183,257 +250,372 @@ class Fuel:
 
     @property
     def formula(self) -> str:
-        """The dry, ash-free matter per atom of carbon, such as CH1.44O0.66."""
-        atoms = _atoms(self.dry_fractions)
-        ratios = {element: atoms[element] / atoms["C"] for element in _ELEMENTS[1:]}
-        return "C" + "".join(f"{e}{n:.{2 if n >= 0.1 else 4}f}" for e, n in ratios.items() if n >= 5e-5)
+        """The empirical formula of the dry, ash-free matter, per atom of carbon, such as CH1.44O0.66."""
+        atoms = _atoms_per_kg(self.dry_fractions)
+        carbon = atoms.pop("C")
+        formula = "C"
+        for element, amount in atoms.items():
+            ratio = amount / carbon
+            if ratio >= _MIN_FORMULA_RATIO:
+                decimals = 2 if ratio >= 0.1 else 4
+                formula += f"{element}{ratio:.{decimals}f}"
+        return formula
 
     def analysis(self, basis: str) -> dict[str, float]:
-        """Give the ultimate analysis in mass %. It sums to 100: "ar" includes the moisture, and "daf" has no ash."""
+        """Return the ultimate analysis in mass %, which sums to 100.
+
+        Args:
+            basis: "ar" (as received), which includes the moisture; "dry"; or "daf" (dry and ash-free), with no ash.
+
+        Raises:
+            InputError: if the basis is unknown.
+        """
         return self._in_percent(self.dry_fractions, basis)
 
     def proximate(self, basis: str) -> dict[str, float]:
-        """Give the proximate analysis in mass %, summing to 100 as `analysis` does."""
+        """Return the proximate analysis in mass %, which sums to 100.
+
+        Args:
+            basis: "ar" (as received), which includes the moisture; "dry"; or "daf" (dry and ash-free), with no ash.
+
+        Raises:
+            InputError: if the fuel has no proximate analysis, or the basis is unknown.
+        """
         if self.dry_volatiles is None:
-            raise InputError(_about(self.name, "it has no proximate analysis; give volatile_matter or fixed_carbon."))
-        fixed = max(1 - self._dry[-1] - self.dry_volatiles, 0.0)  # against rounding only
-        dry = {"volatile_matter": self.dry_volatiles, "fixed_carbon": fixed, "ash": self._dry[-1]}
+            raise _fuel_error(self.name, "it has no proximate analysis; give volatile_matter or fixed_carbon.")
+        ash = self._dry[_ASH_INDEX]
+        fixed_carbon = max(1 - ash - self.dry_volatiles, 0.0)  # only rounding could make it negative
+        dry = {"volatile_matter": self.dry_volatiles, "fixed_carbon": fixed_carbon, "ash": ash}
         return self._in_percent(dry, basis)
 
     def hhv(self, basis: str) -> Quantity:
-        """Give the higher heating value."""
+        """Return the higher heating value, as a quantity in MJ/kg.
+
+        Args:
+            basis: "ar" (as received), "dry" or "daf" (dry and ash-free).
+
+        Raises:
+            InputError: if the basis is unknown.
+        """
         return quantity(self.dry_hhv * self._dry_mass(basis) / 1e6, "MJ/kg")
 
     def lhv(self, basis: str) -> Quantity:
-        """Give the lower heating value at 25 degC; on "ar" it is net of the moisture's latent heat."""
-        latent = _latent_heat(self.dry_fractions, basis, self.moisture)
-        return quantity((self.dry_hhv - latent) * self._dry_mass(basis) / 1e6, "MJ/kg")
+        """Return the lower heating value at 25 degC, as a quantity in MJ/kg.
+
+        Args:
+            basis: "ar" (as received), which is net of the moisture's latent heat; "dry"; or "daf" (dry and ash-free).
+
+        Raises:
+            InputError: if the basis is unknown.
+        """
+        latent_heat = _latent_heat(self.dry_fractions, basis, self.moisture)
+        return quantity((self.dry_hhv - latent_heat) * self._dry_mass(basis) / 1e6, "MJ/kg")
 
     def air_demand(self, basis: str) -> Quantity:
-        """Give the kg of dry air that just burns one kg of fuel."""
-        oxygen = combustion.oxygen_demand(_atoms(self.dry_fractions))
+        """Return the stoichiometric air demand, as a quantity in kg of dry air per kg of fuel.
+
+        Args:
+            basis: "ar" (as received), "dry" or "daf" (dry and ash-free).
+
+        Raises:
+            InputError: if the basis is unknown.
+        """
+        oxygen = combustion.oxygen_demand(_atoms_per_kg(self.dry_fractions))
         return quantity(oxygen * _AIR_PER_OXYGEN * self._dry_mass(basis), "kg/kg")
 
     def __repr__(self) -> str:
         return f"<Fuel {self.name!r}, {self.phase}: {outline(self)}>"
 
     def _dry_mass(self, basis: str) -> float:
-        return _dry_mass(_basis(self.name, basis), self.moisture, self._dry[-1])
+        return _dry_mass_per_kg(_checked_basis(self.name, basis), self.moisture, self._dry[_ASH_INDEX])
 
     def _in_percent(self, dry: Mapping[str, float], basis: str) -> dict[str, float]:
+        """Return fractions of the dry fuel as mass % on `basis`."""
         scale = 100 * self._dry_mass(basis)
-        percent = {part: scale * share for part, share in dry.items() if (part, basis) != ("ash", "daf")}
-        return percent | {"moisture": 100 * self.moisture} if basis == "ar" else percent
+        percentages = {part: scale * fraction for part, fraction in dry.items()}
+        if basis == "ar":
+            percentages["moisture"] = 100 * self.moisture
+        elif basis == "daf":
+            del percentages["ash"]
+        return percentages
 
-    def _with(self, **fields: object) -> Self:
-        """Copy with some fields changed, skipping the checks that the rest have passed."""
+    def _replace(self, **fields: object) -> Self:
+        """Return a copy with some fields changed. Nothing is checked again."""
         copy = object.__new__(type(self))
         vars(copy).update(vars(self), **fields)
         return copy
 
 
-class _Sheet:
-    """A laboratory's figures on one basis: checks them, takes them to the dry basis and collects warnings."""
+class _DryAnalysis(NamedTuple):
+    """An analysis with its ash, in kg per kg of dry fuel: as it was given, and after adjustment to sum to 1."""
+
+    as_given: dict[str, float]
+    closed: dict[str, float]
+
+
+class _LabReport:
+    """Checks a laboratory's figures on one basis, converts them to the dry basis, and collects warnings.
+
+    Attributes:
+        moisture: kg of water per kg of wet fuel.
+        dry_ash: kg of ash per kg of dry fuel.
+        dry_mass: kg of dry fuel per kg on the report's basis.
+        inert_percent: for each basis, the mass % of ash and moisture that would count towards its sum of 100.
+    """
 
     def __init__(self, name: str, basis: object, moisture: object, ash: object) -> None:
         self.name = name
         self.warnings: list[str] = []
-        self.basis = _basis(name, basis)
-        self.moisture = _moisture(name, moisture)
-        self.ash = self.percent("ash", ash)
-        self.dry_ash = self.ash / 100 / (1 - self.moisture if self.basis == "ar" else 1)
+        self.basis = _checked_basis(name, basis)
+        self.moisture = _parse_moisture(name, moisture)
+        ash_percent = self._parse_percent("ash", ash)
+        self.dry_ash = ash_percent / 100
+        if self.basis == "ar":
+            self.dry_ash /= 1 - self.moisture
         if self.dry_ash >= 1:
             raise self.error(f"ash is {show(self.dry_ash, 'share')} of the dry mass, leaving nothing to burn.")
-        self.dry_mass = _dry_mass(self.basis, self.moisture, self.dry_ash)
-        # What each basis counts towards 100 beside the combustible matter.
-        self.inert = {"ar": self.ash + 100 * self.moisture, "dry": self.ash, "daf": 0.0}
+        self.dry_mass = _dry_mass_per_kg(self.basis, self.moisture, self.dry_ash)
+        self.inert_percent = {"ar": ash_percent + 100 * self.moisture, "dry": ash_percent, "daf": 0.0}
 
     def error(self, text: str) -> InputError:
-        return InputError(_about(self.name, text))
+        return _fuel_error(self.name, text)
 
     def warn(self, text: str) -> None:
-        self.warnings.append(_about(self.name, text))
+        self.warnings.append(_fuel_message(self.name, text))
 
-    def percent(self, part: str, value: object) -> float:
+    def read_ultimate(self, **elements: object) -> _DryAnalysis:
+        """Return the ultimate analysis, after checking that the fuel can burn."""
+        analysis = self._close("ultimate", elements, balancing_part="O")
+        atoms = _atoms_per_kg(analysis.closed)
+        if not atoms["C"]:
+            raise self.error("C is 0; a solid or liquid fuel needs some carbon.")
+        if combustion.oxygen_demand(atoms) <= 0:
+            oxygen = show(analysis.closed["O"], "share")
+            raise self.error(f"with {oxygen} of O in its dry matter, it would not burn. Check C, H and the basis.")
+        if combustion.water_formed(atoms) < 0:
+            raise self.error("it has too little H to turn its Cl into HCl. Check both; Cl is in mass %.")
+        return analysis
+
+    def read_volatiles(self, volatile_matter: object, fixed_carbon: object) -> float | None:
+        """Return the volatile matter in kg per kg of dry fuel, or None if there is no proximate analysis."""
+        if volatile_matter is None and fixed_carbon is None:
+            return None
+        values = {"volatile_matter": volatile_matter, "fixed_carbon": fixed_carbon}
+        balancing_part = "volatile_matter" if volatile_matter is None else "fixed_carbon"
+        return self._close("proximate", values, balancing_part).closed["volatile_matter"]
+
+    def read_dry_hhv(self, hhv: object, lhv: object, correlation: str, ultimate: _DryAnalysis) -> float:
+        """Return the HHV in J per kg of dry fuel: from the heating value that was given, or else by the correlation."""
+        estimate = heating_value.CORRELATIONS[correlation](ultimate.as_given)
+        estimate_text = f"{show(estimate, 'J/kg')} dry by the {correlation} correlation"
+        if hhv is None and lhv is None:
+            if estimate <= 0:
+                raise self.error(f"the HHV would be {estimate_text}. Check the analysis, or give hhv or lhv.")
+            self.warn(f"the HHV is estimated, as {estimate_text}. Give hhv or lhv if it was measured.")
+            out_of_range = heating_value.describe_out_of_range(ultimate.as_given, heating_value.ULTIMATE_RANGE)
+            if out_of_range:
+                self.warn(f"the {correlation} correlation may not apply: {out_of_range}. Give hhv or lhv.")
+            return estimate
+        if hhv is not None and lhv is not None:
+            raise self.error("give hhv or lhv, not both; each follows from the other.")
+
+        keyword, value = ("lhv", lhv) if hhv is None else ("hhv", hhv)
+        given = _parse_non_negative(self.name, keyword, value, "J/kg")
+        dry_hhv = given / self.dry_mass
+        if keyword == "lhv":
+            dry_hhv += _latent_heat(ultimate.closed, self.basis, self.moisture)
+        if given == 0 or dry_hhv > _HYDROGEN_HHV:
+            raise self.error(f"no fuel has an {keyword} of {shown(value)}. Check its unit, or omit it for an estimate.")
+        if abs(dry_hhv - estimate) > SUSPECT_HHV * estimate:
+            self.warn(
+                f"the HHV of {show(dry_hhv, 'J/kg')} dry is over {show(SUSPECT_HHV, 'share')} from the estimate of "
+                f"{estimate_text}. Check the analysis, and that {keyword} is on basis {self.basis!r} too."
+            )
+        return dry_hhv
+
+    def _parse_percent(self, part: str, value: object) -> float:
+        """Return one part of an analysis in mass %. A number with no unit is taken to be in mass % already."""
         if (type(value) is float or type(value) is int) and 0 <= value <= 100:
-            return float(value)  # parsing is an eighth of the time that a large file takes
+            return float(value)  # parsing these would be an eighth of the time that a large file of fuels takes
         if value is None:
             raise self.error(f"{part} needs a value in mass %. With no ultimate analysis, use Fuel.from_proximate.")
-        percent = _read(self.name, part, value, "share") * (1 if _is_bare(value) else 100)
+        number = _parse_non_negative(self.name, part, value, "share")
+        percent = number if _lacks_unit(value) else number * 100
         if percent > 100 + 1e-9:
             raise self.error(f"{part} is {percent:g} %; give it in mass %, from 0 to 100.")
         return percent
 
-    def gap(self, kind: str, combustible: float, by_difference: bool) -> float:
-        """Give the points by which an analysis falls short of 100, refusing one that cannot be closed."""
-        total = combustible + self.inert[self.basis]
+    def _close(self, kind: str, values: Mapping[str, object], balancing_part: str) -> _DryAnalysis:
+        """Return an analysis that is closed to 100 % by adjusting `balancing_part`, or by scaling if that is too small.
+
+        If the value of `balancing_part` is None, it is taken by difference.
+        """
+        by_difference = values[balancing_part] is None
+        if by_difference:
+            values = {**values, balancing_part: 0.0}
+        given = {part: self._parse_percent(part, value) for part, value in values.items()}
+        combustible = sum(given.values())
+        gap = self._checked_gap(kind, combustible, by_difference)
+        if by_difference and gap > 0:
+            given[balancing_part] = gap
+            gap = 0.0
+
+        if given[balancing_part] + gap >= 0:
+            closed = given | {balancing_part: given[balancing_part] + gap}
+            adjustment = f"closed through {balancing_part}, which was adjusted to make 100 %"
+        else:
+            closed = {part: percent * (1 + gap / combustible) for part, percent in given.items()}
+            adjustment = "scaled to 100 %"
+        if round(abs(gap), 9) > QUIET_GAP:
+            self.warn(f"the {kind} analysis sums to {100 - gap:.5g} % on basis {self.basis!r}; it was {adjustment}.")
+        return _DryAnalysis(self._on_dry_basis(given), self._on_dry_basis(closed))
+
+    def _checked_gap(self, kind: str, combustible: float, by_difference: bool) -> float:
+        """Return the percentage points by which an analysis falls short of 100, or raise if it cannot be closed."""
+        total = combustible + self.inert_percent[self.basis]
         gap = 100 - total
-        stated = f"the {kind} analysis sums to {total:.5g} % on basis {self.basis!r}"
-        if 0 < combustible <= 1.02 and combustible < gap / 20:
-            raise self.error(f"{stated}. These look like fractions; give mass %, as 51.8 for 0.518.")
+        problem = f"the {kind} analysis sums to {total:.5g} % on basis {self.basis!r}"
+        # The second test lets through a fuel that really is nearly all ash and water.
+        if 0 < combustible <= _MAX_SUM_OF_FRACTIONS and combustible < gap / 20:
+            raise self.error(f"{problem}. These look like fractions; give mass %, as 51.8 for 0.518.")
         if (by_difference and gap >= 0) or round(abs(gap), 9) <= LARGEST_GAP:
             return gap
-        sums = {} if by_difference else {basis: combustible + inert for basis, inert in self.inert.items()}
-        nearest = min(sums, key=lambda basis: (abs(sums[basis] - 100), basis != "dry"), default=None)
-        if nearest and abs(sums[nearest] - 100) <= LARGEST_GAP:
-            remedy = f"It would fit basis={nearest!r}, where it sums to {sums[nearest]:.5g} %."
-            if self.basis == "ar" and kind == "ultimate":
-                remedy += " If it is as received, take the moisture's H and O out of it."
-        elif gap > 0 and not self.moisture:
-            remedy = "Check for a missing part; if the figures are as received, give basis='ar' and the moisture."
-        else:
-            remedy = "Check the figures and their basis."
-        raise self.error(f"{stated}, more than {LARGEST_GAP:g} points from 100. {remedy}")
+        remedy = self._gap_remedy(kind, combustible, gap, by_difference)
+        raise self.error(f"{problem}, more than {LARGEST_GAP:g} percentage points from 100. {remedy}")
 
-    def close(self, kind: str, values: Mapping[str, object], slack: str) -> tuple[dict[str, float], dict[str, float]]:
-        """Give dry fractions with their ash, as given and closed through `slack`, which may be None in `values`."""
-        by_difference = values[slack] is None
-        given = {part: 0.0 if by_difference and part == slack else self.percent(part, v) for part, v in values.items()}
-        combustible = sum(given.values())
-        gap = self.gap(kind, combustible, by_difference)
-        if by_difference and gap > 0:
-            given[slack], gap = gap, 0.0
-        if given[slack] + gap >= 0:
-            closed, closure = given | {slack: given[slack] + gap}, f"closed through {slack}"
-        else:
-            closed, closure = {part: v * (1 + gap / combustible) for part, v in given.items()}, "scaled to close"
-        if round(abs(gap), 9) > QUIET_GAP:
-            self.warn(f"the {kind} analysis sums to {100 - gap:.5g} % on basis {self.basis!r}; it was {closure}.")
-        return self.on_dry_basis(given), self.on_dry_basis(closed)
+    def _gap_remedy(self, kind: str, combustible: float, gap: float, by_difference: bool) -> str:
+        """Return advice for an analysis that is too far from 100 %, naming another basis if it would fit one."""
+        if not by_difference:
+            sums = {basis: combustible + inert for basis, inert in self.inert_percent.items()}
+            best_basis = min(sums, key=lambda basis: (abs(sums[basis] - 100), basis != "dry"))  # "dry" wins a tie
+            if abs(sums[best_basis] - 100) <= LARGEST_GAP:
+                remedy = f"It would fit basis={best_basis!r}, where it sums to {sums[best_basis]:.5g} %."
+                if self.basis == "ar" and kind == "ultimate":
+                    remedy += " If it is as received, take the moisture's H and O out of it."
+                return remedy
+        if gap > 0 and not self.moisture:
+            return "Check for a missing part; if the figures are as received, give basis='ar' and the moisture."
+        return "Check the figures and their basis."
 
-    def on_dry_basis(self, percent: Mapping[str, float]) -> dict[str, float]:
-        return {part: value / 100 / self.dry_mass for part, value in percent.items()} | {"ash": self.dry_ash}
-
-    def ultimate(self, **elements: object) -> tuple[dict[str, float], dict[str, float]]:
-        as_given, dry = self.close("ultimate", elements, slack="O")
-        atoms = _atoms(dry)
-        if not atoms["C"]:
-            raise self.error("C is 0; a solid or liquid fuel needs some carbon.")
-        if combustion.oxygen_demand(atoms) <= 0:
-            raise self.error(f"with {show(dry['O'], 'share')} of O, dry, it would not burn. Check C, H and the basis.")
-        if combustion.water_formed(atoms) < 0:
-            raise self.error("it has too little H to turn its Cl into HCl. Check both; Cl is in mass %.")
-        return as_given, dry
-
-    def volatiles(self, volatile_matter: object, fixed_carbon: object) -> float | None:
-        if volatile_matter is None and fixed_carbon is None:
-            return None
-        values = {"volatile_matter": volatile_matter, "fixed_carbon": fixed_carbon}
-        slack = "volatile_matter" if volatile_matter is None else "fixed_carbon"
-        return self.close("proximate", values, slack)[1]["volatile_matter"]
-
-    def dry_hhv(
-        self, hhv: object, lhv: object, correlation: str, as_given: Mapping[str, float], dry: Mapping[str, float]
-    ) -> float:
-        estimate = heating_value.CORRELATIONS[correlation](as_given)
-        estimated = f"{show(estimate, 'J/kg')} dry by the {correlation} correlation"
-        if hhv is None and lhv is None:
-            if estimate <= 0:
-                raise self.error(f"the HHV would be {estimated}. Check the analysis, or give hhv or lhv.")
-            self.warn(f"the HHV is estimated, as {estimated}. Give hhv or lhv if it was measured.")
-            if beyond := heating_value.outside(as_given, heating_value.ULTIMATE_RANGE):
-                self.warn(f"the {correlation} correlation may not apply: {beyond}. Give hhv or lhv.")
-            return estimate
-        if hhv is not None and lhv is not None:
-            raise self.error("give hhv or lhv, not both; each follows from the other.")
-        key, value = ("lhv", lhv) if hhv is None else ("hhv", hhv)
-        given = _read(self.name, key, value, "J/kg")
-        dry_hhv = given / self.dry_mass + (_latent_heat(dry, self.basis, self.moisture) if hhv is None else 0)
-        if not given or dry_hhv > _HYDROGEN_HHV:
-            raise self.error(f"no fuel has an {key} of {shown(value)}. Check its unit, or omit it for an estimate.")
-        if abs(dry_hhv - estimate) > SUSPECT_HHV * estimate:
-            self.warn(
-                f"the HHV of {show(dry_hhv, 'J/kg')} dry is over {show(SUSPECT_HHV, 'share')} from the {estimated}. "
-                f"Check the analysis, and that {key} is on basis {self.basis!r} too."
-            )
-        return dry_hhv
+    def _on_dry_basis(self, percentages: Mapping[str, float]) -> dict[str, float]:
+        """Return mass % on the report's basis as kg per kg of dry fuel, with the ash added."""
+        fractions = {part: percent / 100 / self.dry_mass for part, percent in percentages.items()}
+        fractions["ash"] = self.dry_ash
+        return fractions
 
 
 def with_warnings(fuel: Fuel, *texts: str) -> Fuel:
-    """Put what was assumed in reading a file ahead of a fuel's own warnings."""
-    return fuel._with(warnings=(*(_about(fuel.name, text) for text in texts), *fuel.warnings)) if texts else fuel
+    """Return the fuel with more warnings ahead of its own, such as what was assumed in reading it from a file."""
+    if not texts:
+        return fuel
+    added = [_fuel_message(fuel.name, text) for text in texts]
+    return fuel._replace(warnings=(*added, *fuel.warnings))
 
 
 def outline(fuel: Fuel) -> str:
-    """Give a fuel's analysis, moisture and heating value in one line."""
-    dry = ", ".join(f"{part} {percent:.4g}" for part, percent in fuel.analysis("dry").items() if percent)
-    hhv = f"HHV {fuel.dry_hhv / 1e6:.2f} MJ/kg dry{' (estimated)' * fuel.hhv_estimated}"
-    return f"{dry} % dry; moisture {100 * fuel.moisture:.4g} %; {hhv}"
+    """Return a fuel's analysis, moisture and heating value as one line of text."""
+    analysis = ", ".join(f"{part} {percent:.4g}" for part, percent in fuel.analysis("dry").items() if percent)
+    hhv = f"HHV {fuel.dry_hhv / 1e6:.2f} MJ/kg dry"
+    if fuel.hhv_estimated:
+        hhv += " (estimated)"
+    return f"{analysis} % dry; moisture {100 * fuel.moisture:.4g} %; {hhv}"
 
 
-def _about(name: str, text: str) -> str:
-    return f"Fuel: {text}" if name == UNNAMED else f"Fuel {name!r}: {text}"
+def _fuel_message(fuel_name: str, text: str) -> str:
+    return f"Fuel: {text}" if fuel_name == UNNAMED else f"Fuel {fuel_name!r}: {text}"
 
 
-def _refuse_unknown(keywords: Mapping[str, object]) -> None:
+def _fuel_error(fuel_name: str, text: str) -> InputError:
+    return InputError(_fuel_message(fuel_name, text))
+
+
+def _check_keywords(keywords: Mapping[str, object]) -> None:
+    """Raise an `InputError` for a keyword that `Fuel` does not take. For an element's name, suggest its symbol."""
+    if not keywords:
+        return  # the usual case, which need not pay for inspecting the signature
+    parameters = signature(Fuel).parameters.values()
+    known = [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
     for keyword in keywords:
-        known = [key for key, kind in signature(Fuel).parameters.items() if kind.kind is kind.KEYWORD_ONLY]
-        if symbol := _SYMBOLS.get(keyword.casefold().replace("sulf", "sulph")):
+        symbol = _SYMBOLS.get(keyword.casefold().replace("sulf", "sulph"))
+        if symbol:
             raise InputError(f"Fuel has no parameter {keyword!r}. Did you mean {symbol!r}?")
         if keyword not in known:
             raise unknown_name("parameter", keyword, known, "Fuel")
 
 
-def _choose(kind: str, value: object, known: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in known:
-        raise unknown_name(kind, value, known, "Fuel")
+def _check_choice(kind: str, value: object, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise unknown_name(kind, value, choices, "Fuel")
 
 
-def _basis(name: str, basis: object) -> str:
-    # No nearest name: "db" (dry) and "ad" (air-dried) look most like bases that mean something else.
+def _checked_basis(fuel_name: str, basis: object) -> str:
+    # No closest match is suggested: "db" (dry) and "ad" (air-dried) look most like bases that mean something else.
     if not isinstance(basis, str) or basis not in ("ar", "dry", "daf"):
         problem = "basis is missing" if basis is None else f"{basis!r} is not a basis"
-        raise InputError(_about(name, f"{problem}; give 'ar' (as received), 'dry' or 'daf' (dry and ash-free)."))
+        raise _fuel_error(fuel_name, f"{problem}; give 'ar' (as received), 'dry' or 'daf' (dry and ash-free).")
     return basis
 
 
-def _is_bare(value: object) -> bool:
+def _lacks_unit(value: object) -> bool:
+    """Return whether a value is a plain number, or text with no unit or % sign."""
     if isinstance(value, str):
-        return not any(character.isalpha() or character == "%" for character in value.casefold().replace("e", ""))
+        without_exponent = value.casefold().replace("e", "")
+        return not any(character.isalpha() or character == "%" for character in without_exponent)
     return isinstance(value, Real) and not isinstance(value, Measured)
 
 
-def _read(name: str, key: str, value: object, measure: str) -> float:
+def _parse_non_negative(fuel_name: str, keyword: str, value: object, measure: str) -> float:
+    """Return a value in `measure`; raise an `InputError` that names the fuel if it is unreadable or negative."""
     try:
         number = float(parse(value, measure))
     except InputError as error:
-        raise InputError(_about(name, f"{key}: {error}.")) from None
+        raise _fuel_error(fuel_name, f"{keyword}: {error}.") from None
     if number < 0:
-        raise InputError(_about(name, f"{key} is {shown(value)}, but cannot be negative."))
+        raise _fuel_error(fuel_name, f"{keyword} is {shown(value)}, but cannot be negative.")
     return number
 
 
-def _moisture(name: str, value: object) -> float:
-    moisture = _read(name, "moisture", value, "share")
-    if moisture and _is_bare(value):
+def _parse_moisture(fuel_name: str, value: object) -> float:
+    """Return the moisture in kg per kg of wet fuel. A plain number other than zero is ambiguous, so it is refused."""
+    moisture = _parse_non_negative(fuel_name, "moisture", value, "share")
+    if moisture and _lacks_unit(value):
         percent = 100 * moisture if moisture < 1 else moisture
-        raise InputError(_about(name, f"moisture {value!r} needs its %, as in '{percent:g} %' of the wet mass."))
+        raise _fuel_error(fuel_name, f"moisture {value!r} needs its %, as in '{percent:g} %' of the wet mass.")
     if moisture >= 1:
-        raise InputError(_about(name, f"moisture is {shown(value)}; as a share of the wet mass it is below 100 %."))
+        raise _fuel_error(fuel_name, f"moisture is {shown(value)}; give it as a share of the wet mass, below 100 %.")
     return moisture
 
 
-def _dry_mass(basis: str, moisture: float, dry_ash: float) -> float:
-    """Give the kg of dry fuel that go with one kg on `basis`."""
-    return 1 - moisture if basis == "ar" else 1 / (1 - dry_ash) if basis == "daf" else 1.0
+def _dry_mass_per_kg(basis: str, moisture: float, dry_ash: float) -> float:
+    """Return the kg of dry fuel that go with one kg of fuel on `basis`."""
+    if basis == "ar":
+        return 1 - moisture
+    if basis == "daf":
+        return 1 / (1 - dry_ash)
+    return 1.0
 
 
-def _atoms(dry: Mapping[str, float]) -> dict[str, float]:
+def _atoms_per_kg(dry: Mapping[str, float]) -> dict[str, float]:
+    """Return the amount of each element in mol per kg of dry fuel, from its mass fraction."""
     return {element: dry[element] / ATOMIC_MASS[element] for element in _ELEMENTS}
 
 
 def _latent_heat(dry: Mapping[str, float], basis: str, moisture: float) -> float:
-    """Give HHV less LHV on `basis`, in J per kg of dry fuel."""
-    formed = combustion.MOLAR_LATENT_HEAT * combustion.water_formed(_atoms(dry))
-    return formed + (combustion.LATENT_HEAT * moisture / (1 - moisture) if basis == "ar" else 0)
+    """Return the HHV minus the LHV on `basis`, in J per kg of dry fuel."""
+    latent_heat = combustion.MOLAR_LATENT_HEAT * combustion.water_formed(_atoms_per_kg(dry))
+    if basis == "ar":
+        latent_heat += combustion.LATENT_HEAT * moisture / (1 - moisture)
+    return latent_heat
 
 
 @cache
 def _library() -> Mapping[str, Fuel]:
+    """Return the fuels of `fuel_library.toml`, by name."""
     entries = tomllib.loads((files("flowsheet.thermo") / "fuel_library.toml").read_text(encoding="utf-8"))
-    fuels = {name: Fuel(name=name, **entry) for name, entry in entries.items()}
-    # An entry's source says when its HHV is estimated; any other warning stays.
-    return {
-        name: fuel._with(warnings=tuple(text for text in fuel.warnings if "HHV is estimated" not in text))
-        for name, fuel in fuels.items()
-    }
+    library = {}
+    for name, entry in entries.items():
+        fuel = Fuel(name=name, **entry)
+        # An entry's source already says when its HHV is estimated; any other warning stays.
+        warnings = tuple(warning for warning in fuel.warnings if "HHV is estimated" not in warning)
+        library[name] = fuel._replace(warnings=warnings)
+    return library

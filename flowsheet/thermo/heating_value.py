@@ -1,6 +1,8 @@
-"""Correlations for a fuel that was not fully measured: its heating value, or its elements.
+"""Correlations that estimate a fuel's higher heating value (HHV) or its elements, where these were not measured.
 
-`dry` maps C, H, O, N, S, Cl and ash to kg per kg of dry fuel; one that is left out is zero.
+`dry` maps C, H, O, N, S, Cl and ash to kg per kg of dry fuel; one that is left out is zero. Volatile matter (VM) and
+fixed carbon (FC) are in the same unit.
+
 Heating values are in J per kg of dry fuel. The equations are quoted as published, in MJ/kg from mass %.
 """
 
@@ -10,30 +12,35 @@ from typing import TypeAlias
 
 Ranges: TypeAlias = Mapping[str, tuple[float, float]]
 
-# The fuels behind each fit, in mass % of the dry fuel. IGT and Boie come with no range, so they borrow the first.
+# The range of the fuels to which the correlations were fitted, in mass % of the dry fuel. IGT and Boie come with no
+# range, so that of Channiwala and Parikh is used for them too.
 ULTIMATE_RANGE: Ranges = MappingProxyType(
     {"C": (0, 92.25), "H": (0.43, 25.15), "O": (0, 50), "N": (0, 5.6), "S": (0, 94.08), "ash": (0, 71.4)}
 )
 PROXIMATE_RANGE: Ranges = MappingProxyType({"volatile_matter": (57.2, 90.6), "fixed_carbon": (4.7, 38.4)})
 
+# From an equation in MJ/kg and mass %, evaluated with mass fractions, to J/kg.
+_TO_JOULES_PER_KG = 1e8
 
-def _linear(dry: Mapping[str, float], **megajoules_per_percent: float) -> float:
-    return 1e8 * sum(slope * dry.get(part, 0.0) for part, slope in megajoules_per_percent.items())
+
+def _linear_correlation(dry: Mapping[str, float], **coefficients: float) -> float:
+    """Return the HHV in J/kg, from the coefficient of each part in MJ/kg per mass %."""
+    return _TO_JOULES_PER_KG * sum(coefficient * dry.get(part, 0.0) for part, coefficient in coefficients.items())
 
 
 def channiwala_parikh(dry: Mapping[str, float]) -> float:
-    """HHV = 0.3491 C + 1.1783 H + 0.1005 S - 0.1034 O - 0.0151 N - 0.0211 ash.
+    """Return the HHV as 0.3491 C + 1.1783 H + 0.1005 S - 0.1034 O - 0.0151 N - 0.0211 ash.
 
     Holds over `ULTIMATE_RANGE`, with a mean error of 1.45 %. Channiwala and Parikh (2002), Fuel 81, 1051.
 
     >>> round(channiwala_parikh({"C": 0.518, "H": 0.057, "O": 0.409, "N": 0.001, "ash": 0.011}) / 1e6, 3)
     20.546
     """
-    return _linear(dry, C=0.3491, H=1.1783, S=0.1005, O=-0.1034, N=-0.0151, ash=-0.0211)
+    return _linear_correlation(dry, C=0.3491, H=1.1783, S=0.1005, O=-0.1034, N=-0.0151, ash=-0.0211)
 
 
 def igt(dry: Mapping[str, float]) -> float:
-    """HHV = 0.341 C + 1.323 H + 0.0685 S - 0.1199 (O + N) - 0.0153 ash.
+    """Return the HHV as 0.341 C + 1.323 H + 0.0685 S - 0.1199 (O + N) - 0.0153 ash.
 
     The Institute of Gas Technology's formula, from Double (1988), who gives no range. He prints 0.0685 as a
     constant; it is read here as the coefficient of sulphur, which moves the result for wood by 0.07 MJ/kg.
@@ -41,18 +48,18 @@ def igt(dry: Mapping[str, float]) -> float:
     >>> round(igt({"C": 0.518, "H": 0.057, "O": 0.409, "N": 0.001, "ash": 0.011}) / 1e6, 3)
     20.272
     """
-    return _linear(dry, C=0.341, H=1.323, S=0.0685, O=-0.1199, N=-0.1199, ash=-0.0153)
+    return _linear_correlation(dry, C=0.341, H=1.323, S=0.0685, O=-0.1199, N=-0.1199, ash=-0.0153)
 
 
 def boie(dry: Mapping[str, float]) -> float:
-    """HHV = 0.3473 C + 1.151 H + 0.042 S - 0.108 O + 0.029 N.
+    """Return the HHV as 0.3473 C + 1.151 H + 0.042 S - 0.108 O + 0.029 N.
 
     Boie's formula in the form of Perry's Handbook, as the `chemicals` package gives it, with no range.
 
     >>> round(boie({"C": 0.518, "H": 0.057, "O": 0.409, "N": 0.001, "ash": 0.011}) / 1e6, 3)
     20.137
     """
-    return _linear(dry, C=0.3473, H=1.151, S=0.042, O=-0.108, N=0.029)
+    return _linear_correlation(dry, C=0.3473, H=1.151, S=0.042, O=-0.108, N=0.029)
 
 
 CORRELATIONS: Mapping[str, Callable[[Mapping[str, float]], float]] = MappingProxyType(
@@ -61,7 +68,7 @@ CORRELATIONS: Mapping[str, Callable[[Mapping[str, float]], float]] = MappingProx
 
 
 def hhv_from_proximate(volatile_matter: float, fixed_carbon: float, ash: float) -> float:
-    """HHV = 0.3536 FC + 0.1559 VM - 0.0078 ash.
+    """Return the HHV as 0.3536 FC + 0.1559 VM - 0.0078 ash.
 
     Holds for FC 1.0-91.5, VM 0.92-90.6 and ash 0.12-77.7 %, with a mean error of 3.74 %.
     Parikh, Channiwala and Ghosal (2005), Fuel 84, 487.
@@ -69,11 +76,11 @@ def hhv_from_proximate(volatile_matter: float, fixed_carbon: float, ash: float) 
     >>> round(hhv_from_proximate(0.80, 0.19, 0.01) / 1e6, 3)
     19.183
     """
-    return 1e8 * (0.3536 * fixed_carbon + 0.1559 * volatile_matter - 0.0078 * ash)
+    return _TO_JOULES_PER_KG * (0.3536 * fixed_carbon + 0.1559 * volatile_matter - 0.0078 * ash)
 
 
 def elements_from_proximate(volatile_matter: float, fixed_carbon: float) -> dict[str, float]:
-    """C = 0.637 FC + 0.455 VM and H = 0.052 FC + 0.062 VM, in the unit and on the basis of the arguments.
+    """Return C = 0.637 FC + 0.455 VM and H = 0.052 FC + 0.062 VM, in the unit and on the basis of the arguments.
 
     Holds for lignocellulose over `PROXIMATE_RANGE`, with mean errors of 3.2 and 4.8 %. The paper's third equation
     leaves the sum 0.7 % short, so take oxygen by difference. Parikh, Channiwala and Ghosal (2007), Fuel 86, 1710.
@@ -84,14 +91,17 @@ def elements_from_proximate(volatile_matter: float, fixed_carbon: float) -> dict
     return {"C": 0.637 * fixed_carbon + 0.455 * volatile_matter, "H": 0.052 * fixed_carbon + 0.062 * volatile_matter}
 
 
-def outside(dry: Mapping[str, float], ranges: Ranges) -> str:
-    """Say which parts of a dry fuel lie outside a correlation's ranges; nothing if none does.
+def describe_out_of_range(dry: Mapping[str, float], ranges: Ranges) -> str:
+    """Return text that says which parts of a dry fuel lie outside a correlation's ranges; empty if none does.
 
-    >>> outside({"C": 0.97, "H": 0.03}, ULTIMATE_RANGE)
+    >>> describe_out_of_range({"C": 0.97, "H": 0.03}, ULTIMATE_RANGE)
     'C is 97 % of the dry fuel, outside 0-92.25 %'
     """
-    return "; ".join(
-        f"{part} is {100 * dry[part]:.4g} % of the dry fuel, outside {low:g}-{high:g} %"
-        for part, (low, high) in ranges.items()
-        if part in dry and not low <= round(100 * dry[part], 9) <= high
-    )
+    clauses = []
+    for part, (low, high) in ranges.items():
+        if part not in dry:
+            continue
+        percent = 100 * dry[part]
+        if not low <= round(percent, 9) <= high:
+            clauses.append(f"{part} is {percent:.4g} % of the dry fuel, outside {low:g}-{high:g} %")
+    return "; ".join(clauses)

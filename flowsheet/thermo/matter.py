@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from flowsheet.errors import unknown_name
-from flowsheet.thermo import combustion, layout, species, water
+from flowsheet.thermo import combustion, layout, water
 from flowsheet.thermo.fuel import Fuel
 from flowsheet.thermo.layout import DUST, DUST_SIZES, GAS_INDEX, LUMP_ELEMENTS, LUMP_SLICE, LUMPS, SIZE, SOLIDS
 from flowsheet.thermo.species import ATOMIC_MASS, ELEMENTS, GASES, Vector
@@ -16,6 +16,7 @@ _GROUPS = {"gas": GASES, "solids": SOLIDS, "liquids": ("organics", "oil")}
 CONSTITUENTS = (*GASES, *LUMPS, *_GROUPS)
 
 _ATOMS_OF_ENTRY = [dict(zip(ELEMENTS, atoms, strict=True)) for atoms in layout.ATOMS.T.tolist()]
+# One product with this matrix gives all the totals of a vector of flows. The names below it index its rows.
 _TOTALS = np.vstack(
     [
         layout.MASS,
@@ -31,14 +32,37 @@ _TOTALS = np.vstack(
         layout.ATOMS,
     ]
 )
-_DEFAULT_DUST = 20e-6, 2.5
+_MASS = 0
+_DRY_GAS = 1
+_LUMP_MASS = 2
+_SOLID_MASS = 3
+_ASH = 4
+_BOUND_MOISTURE = 5
+_HHV = 6
+_LHV = 7
+_OXYGEN_DEMAND = 8
+_FREE_WATER = 9
+_ATOMS = slice(10, None)
+
+_THERMAL = np.ascontiguousarray(layout.THERMAL.reshape(-1, SIZE))
+
+_ROUNDING_TOLERANCE = 1e-12  # relative
+_DEFAULT_DUST_MEDIAN = 20e-6  # m
+_DEFAULT_DUST_SPREAD = 2.5
 
 
 class Matter:
-    """Immutable flows of gases, free water and *lumps*, in SI units. Matter adds, subtracts and scales.
+    """Immutable flows of gases, free water and *lumps*, in SI units, with no temperature or pressure.
 
-    A lump is anything known by its elements and heating value: `fuel` (solid), `char` (with its ash), `sand`,
-    `tar` (organic vapour), `organics` (condensed) and `oil` (liquid fuel or wash oil).
+    Matter can be added, subtracted and multiplied by a number. `Matter()` is empty; make other matter with `gases`,
+    `water`, `lump` or `of_fuel`.
+
+    A lump is a pseudo-component, known only by its elements and heating value. The kinds are `fuel` (solid), `char`
+    (with its ash), `sand`, `tar` (organic vapour), `organics` (condensed) and `oil` (liquid fuel or wash oil). Water
+    that a lump holds is *bound moisture*; all other water, vapour or liquid, is *free water*, under the name `H2O`.
+
+    Methods that select by name also accept three groups: `gas` (every gas, and free water), `solids` (`fuel`, `char`
+    and `sand`) and `liquids` (`organics` and `oil`).
 
     >>> wet = Matter.gases({"CH4": 1.0, "H2O": 0.5})
     >>> round(wet.without("H2O").lhv / 1000, 1), (2 * wet).atoms["H"]
@@ -49,42 +73,65 @@ class Matter:
 
     def __init__(self, flows: Vector | None = None) -> None:
         self._flows: Vector = np.zeros(SIZE) if flows is None else flows
+        # Both are computed on first use. Properties read `_totals` directly, as they run in every solver pass.
         self._totals: list[float] | None = None
         self._thermal: list[list[float]] | None = None
 
     @classmethod
     def gases(cls, amounts: Mapping[str, float]) -> Self:
-        """Make gases and free water from their flows in mol/s."""
+        """Return a mixture of gases and free water.
+
+        Args:
+            amounts: the flow of each species in mol/s, by its name in `flowsheet.thermo.GASES`.
+
+        Raises:
+            InputError: if a species is unknown.
+        """
         flows = np.zeros(SIZE)
         for name, amount in amounts.items():
-            flows[GAS_INDEX[name if name in GAS_INDEX else species.check_gas(name)]] = amount
+            if name not in GAS_INDEX:
+                raise unknown_name("gas species", name, GASES)
+            flows[GAS_INDEX[name]] = amount
         return cls(flows)
 
     @classmethod
     def water(cls, mass_flow: float) -> Self:
-        """Make free water from its flow in kg/s."""
+        """Return free water with a `mass_flow` in kg/s."""
         return cls.gases({"H2O": mass_flow / water.MOLAR_MASS})
 
     @classmethod
     def lump(
         cls, kind: str, atoms: Mapping[str, float] | None = None, *, hhv: float = 0, ash: float = 0, moisture: float = 0
     ) -> Self:
-        """Make a lump from its dry atoms in mol/s, its HHV in W, and its ash and bound moisture in kg/s."""
+        """Return a flow of one lump.
+
+        Args:
+            kind: `"fuel"`, `"char"`, `"sand"`, `"tar"`, `"organics"` or `"oil"`.
+            atoms: the flows of C, H, O, N, S and Cl in the dry matter, in mol/s. Other keys are ignored.
+            hhv: the higher heating value of the flow, in W.
+            ash: the flow of ash, or of sand, in kg/s.
+            moisture: the flow of bound moisture, in kg/s.
+
+        Raises:
+            InputError: if the kind is unknown.
+        """
         if kind not in LUMP_SLICE:
             raise unknown_name("kind of lump", kind, LUMPS)
-        flows, atoms = np.zeros(SIZE), atoms or {}
+        atoms = atoms or {}
+        flows = np.zeros(SIZE)
         flows[LUMP_SLICE[kind]] = [*(atoms.get(element, 0.0) for element in LUMP_ELEMENTS), ash, moisture, hhv]
         return cls(flows)
 
     @classmethod
     def of_fuel(cls, fuel: Fuel) -> Self:
-        """Make 1 kg/s of a fuel as received."""
-        dry = 1 - fuel.moisture
+        """Return 1 kg/s of `fuel` as received: a `fuel` lump if it is solid, or an `oil` lump if it is liquid."""
+        dry_mass = 1 - fuel.moisture
+        fractions = fuel.dry_fractions
         return cls.lump(
             "oil" if fuel.phase == "liquid" else "fuel",
-            {element: dry * fuel.dry_fractions[element] / ATOMIC_MASS[element] for element in LUMP_ELEMENTS},
-            hhv=dry * fuel.dry_hhv,
-            ash=dry * fuel.dry_fractions["ash"],
+            {element: dry_mass * fractions[element] / ATOMIC_MASS[element] for element in LUMP_ELEMENTS},
+            hhv=dry_mass * fuel.dry_hhv,
+            ash=dry_mass * fractions["ash"],
             moisture=fuel.moisture,
         )
 
@@ -92,10 +139,10 @@ class Matter:
         return Matter(self._flows + other._flows)
 
     def __sub__(self, other: "Matter") -> "Matter":
-        """Take away a part. A flow that only rounding makes negative becomes zero."""
+        """Return what is left when `other` is removed. A flow that is negative only through rounding becomes zero."""
         flows = self._flows - other._flows
-        if flows[flows.argmin()] < 0:
-            flows[(flows < 0) & (flows > -1e-12 * self._flows)] = 0.0
+        if flows[flows.argmin()] < 0:  # faster than flows.min()
+            flows[(flows < 0) & (flows > -_ROUNDING_TOLERANCE * self._flows)] = 0.0
         return Matter(flows)
 
     def __mul__(self, factor: float) -> "Matter":
@@ -108,73 +155,77 @@ class Matter:
 
     def __repr__(self) -> str:
         parts = [f"{name} {amount:.4g} mol/s" for name, amount in self.species.items()]
-        parts += [f"{kind} {mass:.4g} kg/s" for kind in LUMPS if (mass := self.only(kind).mass)]
+        for kind in LUMPS:
+            mass = self.only(kind).mass
+            if mass:
+                parts.append(f"{kind} {mass:.4g} kg/s")
         return f"<Matter: {', '.join(parts) or 'none'}>"
 
-    def _sum(self) -> list[float]:
+    def _compute_totals(self) -> list[float]:
         totals: list[float] = _TOTALS.dot(self._flows).tolist()
         self._totals = totals
         return totals
 
     @property
     def mass(self) -> float:
-        """All of it, in kg/s."""
-        return (self._totals or self._sum())[0]
+        """The total mass flow, in kg/s."""
+        return (self._totals or self._compute_totals())[_MASS]
 
     @property
     def dry_gas(self) -> float:
-        """The gases other than water, in mol/s."""
-        return (self._totals or self._sum())[1]
+        """The flow of all gases other than water, in mol/s."""
+        return (self._totals or self._compute_totals())[_DRY_GAS]
 
     @property
     def lump_mass(self) -> float:
-        """All the lumps, with their ash and moisture, in kg/s."""
-        return (self._totals or self._sum())[2]
+        """The flow of all lumps, with their ash and moisture, in kg/s."""
+        return (self._totals or self._compute_totals())[_LUMP_MASS]
 
     @property
     def solid_mass(self) -> float:
-        """Solid fuel, char and sand, in kg/s."""
-        return (self._totals or self._sum())[3]
+        """The flow of solid fuel, char and sand, in kg/s."""
+        return (self._totals or self._compute_totals())[_SOLID_MASS]
 
     @property
     def ash(self) -> float:
-        """All inert solids, sand included, in kg/s."""
-        return (self._totals or self._sum())[4]
+        """The flow of all inert solids, including sand, in kg/s."""
+        return (self._totals or self._compute_totals())[_ASH]
 
     @property
     def bound_moisture(self) -> float:
-        """The water held in the lumps, in kg/s."""
-        return (self._totals or self._sum())[5]
+        """The flow of water held in the lumps, in kg/s."""
+        return (self._totals or self._compute_totals())[_BOUND_MOISTURE]
 
     @property
     def hhv(self) -> float:
         """The higher heating value, in W."""
-        return (self._totals or self._sum())[6]
+        return (self._totals or self._compute_totals())[_HHV]
 
     @property
     def lhv(self) -> float:
         """The lower heating value, net of the latent heat of bound moisture, in W."""
-        return (self._totals or self._sum())[7]
+        return (self._totals or self._compute_totals())[_LHV]
 
     @property
     def free_water(self) -> float:
-        """Water outside the lumps, vapour or liquid, in mol/s."""
-        return (self._totals or self._sum())[9]
+        """The flow of water outside the lumps, whether vapour or liquid, in mol/s."""
+        return (self._totals or self._compute_totals())[_FREE_WATER]
 
     @property
     def species(self) -> dict[str, float]:
-        """The gases that are present, and free water, in mol/s."""
-        return {name: amount for name, amount in zip(GASES, self._flows[: len(GASES)].tolist(), strict=True) if amount}
+        """The flow of each gas that is present, including free water, in mol/s."""
+        amounts = self._flows[: len(GASES)].tolist()
+        return {name: amount for name, amount in zip(GASES, amounts, strict=True) if amount}
 
     @property
     def atoms(self) -> dict[str, float]:
-        """The atoms of each element, those of moisture included, in mol/s."""
-        return dict(zip(ELEMENTS, (self._totals or self._sum())[10:], strict=True))
+        """The flow of atoms of each element, including those in moisture, in mol/s."""
+        return dict(zip(ELEMENTS, (self._totals or self._compute_totals())[_ATOMS], strict=True))
 
     @property
     def oxygen_demand(self) -> float:
-        """The O2 that complete combustion takes, in mol/s; negative if there is oxygen to spare."""
-        return (self._totals or self._sum())[8]
+        """The O2 needed for complete combustion, in mol/s; negative if there is oxygen to spare."""
+        return (self._totals or self._compute_totals())[_OXYGEN_DEMAND]
 
     @property
     def is_physical(self) -> bool:
@@ -182,103 +233,150 @@ class Matter:
         return bool(self._flows.min() >= 0)
 
     def share(self, shares: Mapping[str, float]) -> "Matter":
-        """Take a share of each named gas, lump or group (`gas`, `solids`, `liquids`), and nothing of the others."""
+        """Return a fraction of each named gas, lump or group, and nothing of the others.
+
+        Args:
+            shares: the fraction to take, by name. The fraction of a gas or lump overrides that of its group.
+
+        Raises:
+            InputError: if a name is unknown.
+        """
         return self._weighted(_weights(tuple(shares.items())))
 
     def only(self, *names: str) -> "Matter":
-        """Take the named gases, lumps or groups."""
-        return self._weighted(_selection(names, True))
+        """Return only the gases, lumps or groups in `names`.
+
+        Raises:
+            InputError: if a name is unknown.
+        """
+        return self._weighted(_weights_keeping(names))
 
     def without(self, *names: str) -> "Matter":
-        """Take all but the named gases, lumps or groups."""
-        return self._weighted(_selection(names, False))
+        """Return everything except the gases, lumps or groups in `names`.
+
+        Raises:
+            InputError: if a name is unknown.
+        """
+        return self._weighted(_weights_dropping(names))
 
     def _weighted(self, weights: Vector) -> "Matter":
+        """Return each flow times its weight, with the dust bins scaled in proportion to the solids that are kept."""
         part = Matter(self._flows * weights)
         solids = self.solid_mass
-        # Dust has no weight in the totals, so they stay true.
-        part._flows[DUST] = self._flows[DUST] * (kept / solids) if solids and (kept := part.solid_mass) else 0.0
+        kept_solids = part.solid_mass if solids else 0.0
+        # The dust bins count in none of the totals, so changing them leaves the cached totals valid.
+        if kept_solids:
+            part._flows[DUST] = self._flows[DUST] * (kept_solids / solids)
+        else:
+            part._flows[DUST] = 0.0
         return part
 
     def dried(self, share: float = 1.0) -> "Matter":
-        """Remove a share of the bound moisture."""
+        """Return the matter with the fraction `share` of its bound moisture removed. Free water stays."""
         return self._weighted(1 - share * layout.MOISTURE)
 
     def inert(self) -> "Matter":
-        """Take the ash, as char with no carbon, and the sand."""
+        """Return only the sand and the ash. The ash becomes a `char` lump with no carbon."""
         return Matter(_INERT.dot(self._flows))
 
     def burnt(self) -> "Matter":
-        """Burn completely, to gases and ash. The flow of O2 is negative where oxygen must still be added."""
+        """Return the gases, ash and sand left by complete combustion. O2 is negative if oxygen must still be added."""
         return Matter(_BURNT.dot(self._flows))
 
     def as_lump(self, kind: str, extra_hhv: float = 0.0) -> "Matter":
-        """Gather all of it, but for argon, into one lump, water as its moisture. A change of phase adds its latent heat
-        to the HHV.
+        """Return everything except argon as a single lump, with all the water as its bound moisture.
+
+        Args:
+            kind: the kind of lump to make.
+            extra_hhv: what to add to the higher heating value, in W, such as the latent heat of a change of phase.
+
+        Raises:
+            InputError: if the kind is unknown.
         """
         dry = self.without("H2O").dried()
         moisture = self.bound_moisture + self.free_water * water.MOLAR_MASS
         return Matter.lump(kind, dry.atoms, hhv=dry.hhv + extra_hhv, ash=dry.ash, moisture=moisture)
 
     def as_dust(self, median: float, spread: float) -> "Matter":
-        """Give the solids a log-normal size distribution, by its mass median in m and geometric standard deviation."""
+        """Return the same matter with a log-normal size distribution for its solids.
+
+        Args:
+            median: the mass median diameter, in m.
+            spread: the geometric standard deviation, above 1.
+        """
         flows = self._flows.copy()
-        flows[DUST] = self.solid_mass * _log_normal(median, spread)
+        flows[DUST] = self.solid_mass * _log_normal_fractions(median, spread)
         return Matter(flows)
 
     def captured_dust(self, efficiency: Callable[[Vector], Vector]) -> "Matter":
-        """Take the solids that a collector catches, from its efficiency as a function of particle diameters in m.
+        """Return the solids that a dust collector captures.
 
-        Solids that were given no sizes count as a dust of 20 um median and spread 2.5.
+        Solids with no size distribution count as log-normal dust, with a median of 20 um and a spread of 2.5.
+
+        Args:
+            efficiency: the collector's grade efficiency: a function that takes an array of particle diameters in m,
+                and returns the fraction captured at each.
         """
         solids = self.only("solids")
         bins = solids._flows[DUST]
-        shares = bins / bins.sum() if bins.any() else _log_normal(*_DEFAULT_DUST)
-        caught = efficiency(DUST_SIZES)
-        flows = solids._flows * float(shares.dot(caught))
-        flows[DUST] = bins * caught
+        if bins.any():
+            mass_fractions = bins / bins.sum()
+        else:
+            mass_fractions = _log_normal_fractions(_DEFAULT_DUST_MEDIAN, _DEFAULT_DUST_SPREAD)
+        bin_efficiencies = efficiency(DUST_SIZES)
+        flows = solids._flows * float(mass_fractions.dot(bin_efficiencies))
+        flows[DUST] = bins * bin_efficiencies
         return Matter(flows)
 
 
 @lru_cache(maxsize=256)
 def _weights(shares: tuple[tuple[str, float], ...]) -> Vector:
+    """Return the weight of each entry of the vector of flows, from pairs of a name and its share."""
     by_name: dict[str, float] = {}
-    # Groups come first, so that a share given by name overrides its group's.
-    for name, share in sorted(shares, key=lambda item: item[0] not in _GROUPS):
+    # Groups come first, so that the share of a gas or lump overrides that of its group.
+    groups_first = sorted(shares, key=lambda name_and_share: name_and_share[0] not in _GROUPS)
+    for name, share in groups_first:
         if name not in CONSTITUENTS:
             raise unknown_name("gas, lump or group", name, CONSTITUENTS)
-        by_name |= dict.fromkeys(_GROUPS.get(name, (name,)), share)
+        members = _GROUPS.get(name, (name,))
+        by_name |= dict.fromkeys(members, share)
     return np.array([by_name.get(name, 0.0) for name in layout.NAMES])
 
 
 @lru_cache(maxsize=256)
-def _selection(names: tuple[str, ...], kept: bool) -> Vector:
-    weights = _weights(tuple((name, 1.0) for name in names))
-    return weights if kept else 1 - weights
+def _weights_keeping(names: tuple[str, ...]) -> Vector:
+    return _weights(tuple((name, 1.0) for name in names))
+
+
+@lru_cache(maxsize=256)
+def _weights_dropping(names: tuple[str, ...]) -> Vector:
+    return 1 - _weights_keeping(names)
 
 
 @lru_cache(maxsize=32)
-def _log_normal(median: float, spread: float) -> Vector:
-    """Weigh the size bins by the trapezoid rule, which is very accurate for a Gaussian at even steps of log size."""
+def _log_normal_fractions(median: float, spread: float) -> Vector:
+    """Return the mass fraction in each size bin.
+
+    This is the trapezoid rule, which is very accurate for a Gaussian at even steps of log size.
+    """
     density = np.exp(-0.5 * (np.log(DUST_SIZES / median) / np.log(spread)) ** 2)
-    shares: Vector = density / density.sum()
-    return shares
+    fractions: Vector = density / density.sum()
+    return fractions
 
 
 def flows_of(matter: Matter) -> Vector:
-    """Give the private vector, for the property routines and the solver. It must not be changed."""
+    """Return the internal vector of flows, for the property routines and the solver. It must not be changed."""
     return matter._flows
 
 
 def thermal_terms(matter: Matter) -> list[list[float]]:
-    """Give the enthalpy polynomial of each temperature range, for the property routines."""
+    """Return the terms of the enthalpy and entropy for each temperature range, for the property routines."""
     if matter._thermal is None:
-        matter._thermal = _THERMAL.dot(matter._flows).reshape(-1, 7).tolist()
+        matter._thermal = _THERMAL.dot(matter._flows).reshape(-1, layout.TERMS_PER_RANGE).tolist()
     return matter._thermal
 
 
-_THERMAL = np.ascontiguousarray(layout.THERMAL.reshape(-1, SIZE))
-# What becomes of one unit of each entry.
+# Each column of these matrices holds the flows that one unit of an entry of the vector turns into.
 _INERT = np.column_stack(
     [
         Matter.lump("sand" if name == "sand" else "char", ash=ash)._flows

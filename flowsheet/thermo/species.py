@@ -13,16 +13,18 @@ from flowsheet.errors import unknown_name
 
 Vector: TypeAlias = NDArray[np.float64]
 
-R = 8.31446261815324
-T_REFERENCE = 298.15
-ATMOSPHERE = 101325.0
-STANDARD_PRESSURE = 1e5
-T_MIN, T_MAX = 200.0, 5000.0
-# Just above water's triple point, where IF97 ends.
+R = 8.31446261815324  # J/(mol K)
+T_REFERENCE = 298.15  # K
+ATMOSPHERE = 101325.0  # Pa
+STANDARD_PRESSURE = 1e5  # Pa
+# The range of the property data, in K.
+T_MIN = 200.0
+T_MAX = 5000.0
+# In Pa: just above water's triple point, where IF97 ends.
 LOWEST_PRESSURE = 700.0
 
 ELEMENTS = ("C", "H", "O", "N", "S", "Cl", "Ar")
-ATOMIC_MASS = {element: float(ct.Element(element).weight) / 1000 for element in ELEMENTS}
+ATOMIC_MASS = {element: float(ct.Element(element).weight) / 1000 for element in ELEMENTS}  # kg/mol
 
 GASES = (
     *("N2", "O2", "H2", "CO", "CO2", "H2O", "CH4", "C2H2", "C2H4", "C2H6", "Ar"),
@@ -31,76 +33,98 @@ GASES = (
 )
 GRAPHITE = "C(gr)"
 
-# Dry air by mole, trace gases counted as nitrogen.
+# The mole fractions of dry air, with trace gases counted as nitrogen.
 DRY_AIR = {"N2": 0.7808, "O2": 0.2095, "Ar": 0.0093, "CO2": 0.0004}
+
+# Cantera's array of NASA coefficients holds the temperature at which the two fits meet, then the seven coefficients of
+# the hot fit, then the seven of the cold fit. Each fit has five for cp/R, then the constants of H/R and S/R.
+HOT_FIT = slice(1, 8)
+COLD_FIT = slice(8, 15)
+T_BETWEEN_FITS = 1000.0  # K, for every species that has two fits
+_HOT_ENTHALPY_CONSTANT = 6
+_HOT_ENTROPY_CONSTANT = 7
+_COLD_ENTHALPY_CONSTANT = 13
+_MOL_PER_KMOL = 1000  # Cantera's properties are per kmol
 
 _NAME_IN_FILE = {"C2H2": "C2H2,acetylene", "HCl": "HCL", "Cl2": "CL2"}
 # J/mol. The 1993 value for OH is 2 kJ/mol too high; this is the one in NASA's 2002 data (McBride, Zehe and Gordon).
 _REVISED_FORMATION_ENTHALPY = {"OH": 37278.0}
-# NASA's one fit from 1000 to 6000 K is 0.1 % low at turbine temperatures. For these gases GRI-Mech 3.0's closer fit
-# (to 3500 K) takes over at 1000 K, joined on without a step.
+# NASA's single fit from 1000 to 6000 K is 0.1 % low at turbine temperatures. For these gases, GRI-Mech 3.0's closer fit
+# (to 3500 K) replaces it.
 _FLUE_GASES = ("N2", "O2", "CO2", "H2O")
 
 
-def _read(file: str, names: Iterable[str]) -> dict[str, ct.Species]:
-    """Parse only some species of one of Cantera's own files; parsing all would take longer than several solves."""
-    text = (Path(ct.__file__).parent / "data" / file).read_text("utf-8")
-    entries = re.findall(rf"^- name: (?:{'|'.join(map(re.escape, names))})\n(?: .*\n)+", text, re.MULTILINE)
+def _read_species(file_name: str, names: Iterable[str]) -> dict[str, ct.Species]:
+    """Return the named species from one of Cantera's data files. Parsing all would take longer than several solves."""
+    text = (Path(ct.__file__).parent / "data" / file_name).read_text("utf-8")
+    any_name = "|".join(map(re.escape, names))
+    entries = re.findall(rf"^- name: (?:{any_name})\n(?: .*\n)+", text, re.MULTILINE)
     return {species.name: species for species in ct.Species.list_from_yaml("".join(entries))}
 
 
-def _load() -> dict[str, ct.Species]:
-    by_name = _read("nasa_gas.yaml", (_NAME_IN_FILE.get(name, name) for name in GASES)) | _read(
-        "graphite.yaml", [GRAPHITE]
-    )
-    narrower = _read("gri30.yaml", _FLUE_GASES)
+def _replace_hot_fit(coefficients: Vector, original: ct.Species, replacement: ct.Species) -> None:
+    """Put another hot fit into `coefficients`, shifted so that enthalpy and entropy have no step where it begins."""
+    just_above = T_BETWEEN_FITS + 1e-9
+    enthalpy_step = original.thermo.h(T_BETWEEN_FITS) - replacement.thermo.h(just_above)
+    entropy_step = original.thermo.s(T_BETWEEN_FITS) - replacement.thermo.s(just_above)
+    coefficients[HOT_FIT] = replacement.thermo.coeffs[HOT_FIT]
+    coefficients[_HOT_ENTHALPY_CONSTANT] += enthalpy_step / _MOL_PER_KMOL / R
+    coefficients[_HOT_ENTROPY_CONSTANT] += entropy_step / _MOL_PER_KMOL / R
+
+
+def _load_species() -> dict[str, ct.Species]:
+    """Return every gas and graphite as a Cantera species, with the corrections above applied."""
+    originals = _read_species("nasa_gas.yaml", (_NAME_IN_FILE.get(name, name) for name in GASES))
+    originals |= _read_species("graphite.yaml", [GRAPHITE])
+    gri_mech = _read_species("gri30.yaml", _FLUE_GASES)
     loaded = {}
     for name in (*GASES, GRAPHITE):
-        original = by_name[_NAME_IN_FILE.get(name, name)]
-        loaded[name] = ct.Species(name, original.composition)
+        original = originals[_NAME_IN_FILE.get(name, name)]
         coefficients = np.array(original.thermo.coeffs)
         if name in _FLUE_GASES:
-            hot, joint = narrower[name].thermo, 1000 + 1e-9
-            coefficients[1:8] = hot.coeffs[1:8]
-            coefficients[6] += (original.thermo.h(1000) - hot.h(joint)) / 1000 / R
-            coefficients[7] += (original.thermo.s(1000) - hot.s(joint)) / 1000 / R
+            _replace_hot_fit(coefficients, original, gri_mech[name])
         if name in _REVISED_FORMATION_ENTHALPY:
-            coefficients[[6, 13]] += (_REVISED_FORMATION_ENTHALPY[name] - original.thermo.h(T_REFERENCE) / 1000) / R
+            correction = _REVISED_FORMATION_ENTHALPY[name] - original.thermo.h(T_REFERENCE) / _MOL_PER_KMOL
+            coefficients[[_HOT_ENTHALPY_CONSTANT, _COLD_ENTHALPY_CONSTANT]] += correction / R
+        loaded[name] = ct.Species(name, original.composition)
         # The file labels these entropies 1 atm, but NASA fitted them at 1 bar.
         loaded[name].thermo = ct.NasaPoly2(T_MIN, T_MAX, STANDARD_PRESSURE, coefficients)
     return loaded
 
 
-CANTERA_SPECIES = _load()
+CANTERA_SPECIES = _load_species()
 FORMULA: dict[str, dict[str, float]] = {name: dict(species.composition) for name, species in CANTERA_SPECIES.items()}
-MOLAR_MASS = {name: sum(n * ATOMIC_MASS[element] for element, n in atoms.items()) for name, atoms in FORMULA.items()}
-AIR_MOLAR_MASS = sum(share * MOLAR_MASS[gas] for gas, share in DRY_AIR.items())
+# In kg/mol.
+MOLAR_MASS = {
+    name: sum(count * ATOMIC_MASS[element] for element, count in formula.items()) for name, formula in FORMULA.items()
+}
+AIR_MOLAR_MASS = sum(fraction * MOLAR_MASS[gas] for gas, fraction in DRY_AIR.items())
 
 
 def check_gas(name: str) -> str:
-    """Return the name of a known gas, or refuse it with the nearest right one."""
+    """Return `name` if it is a known gas; otherwise raise an `InputError` that suggests the closest one."""
     if name not in GASES:
         raise unknown_name("gas species", name, GASES)
     return name
 
 
 def enthalpy(name: str, T: float) -> float:
-    """Give the molar enthalpy of an ideal gas or graphite in J/mol, with the elements at 298.15 K as zero."""
-    return float(CANTERA_SPECIES[name].thermo.h(T)) / 1000
+    """Return the molar enthalpy of an ideal gas or graphite in J/mol, with the elements at 298.15 K as zero."""
+    return float(CANTERA_SPECIES[name].thermo.h(T)) / _MOL_PER_KMOL
 
 
 def entropy(name: str, T: float) -> float:
-    """Give the absolute molar entropy at 1 bar in J/(mol K)."""
-    return float(CANTERA_SPECIES[name].thermo.s(T)) / 1000
+    """Return the absolute molar entropy at 1 bar, in J/(mol K)."""
+    return float(CANTERA_SPECIES[name].thermo.s(T)) / _MOL_PER_KMOL
 
 
 def gibbs_energy(name: str, T: float) -> float:
-    """Give the molar Gibbs energy at 1 bar in J/mol."""
+    """Return the molar Gibbs energy at 1 bar, in J/mol."""
     return enthalpy(name, T) - T * entropy(name, T)
 
 
 def atoms_of(amounts: Mapping[str, float]) -> dict[str, float]:
-    """Count the atoms of every element in some amounts of species.
+    """Return the amount of every element in some amounts of species, in the same unit.
 
     >>> atoms_of({"CH4": 1, "O2": 2})
     {'C': 1.0, 'H': 4.0, 'O': 4.0, 'N': 0.0, 'S': 0.0, 'Cl': 0.0, 'Ar': 0.0}
