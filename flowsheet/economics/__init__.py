@@ -1,4 +1,4 @@
-"""Money, capital correlations and cash flow: plain numbers in and out."""
+"""Money, capital cost correlations and cash flows. They work on plain numbers, and need no plant."""
 
 from flowsheet.economics.capital import CostCorrelation
 from flowsheet.economics.cash_flow import CashFlow, Finance, YearlyFlow
