@@ -1,13 +1,13 @@
-"""Every failure that the framework reports."""
+"""The exceptions that the framework raises, and helpers that word the common ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
-_MOST_LISTED = 40
+_MAX_LISTED_CHOICES = 40
 
 
 class FlowsheetError(Exception):
-    """Base of every failure. The message names the cause and the remedy."""
+    """The base class of all the framework's errors. The message names the cause and the remedy."""
 
 
 class InputError(FlowsheetError):
@@ -15,14 +15,17 @@ class InputError(FlowsheetError):
 
 
 class MissingAttributeError(InputError, AttributeError):
-    """A port or property that is not there. `hasattr` and a notebook's probing need it to be an `AttributeError`."""
+    """A port or property that does not exist.
+
+    It is also an `AttributeError`, so that `hasattr` works and notebooks can probe for display methods.
+    """
 
 
 class SolveError(FlowsheetError):
     """A well-formed plant for which no solution was found.
 
     Attributes:
-        streams: the last state of each stream that was reached, by `unit.port`.
+        streams: the last state of each stream that the solver reached, by `unit.port`.
         residuals: the largest scaled residual after each pass through the block that failed.
     """
 
@@ -35,7 +38,7 @@ class SolveError(FlowsheetError):
 
 
 class ConvergenceError(SolveError):
-    """An iteration that gave up without finding a physical cause, so a solution may still exist."""
+    """An iteration that did not converge. No physical cause was found, so a solution may still exist."""
 
 
 class StateError(SolveError):
@@ -47,23 +50,31 @@ class BalanceError(SolveError):
 
 
 def require_text(value: object, what: str, example: str) -> None:
-    """Refuse a name or a path that is not text."""
+    """Raise an `InputError` unless `value` is text. `what` describes the expected text, such as "a path"."""
     if not isinstance(value, str):
         raise InputError(f"{value!r} is not {what}; give text such as {example!r}.")
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str], owner: str = "") -> InputError:
-    """Make the error for a name that is not among `known`, with the nearest right one.
+    """Return the error for a name that is not among `known`. It suggests the closest match, or lists the choices.
 
     >>> print(unknown_name("parameter", "fractoin", ["fraction"], "Splitter"))
     Splitter has no parameter 'fractoin'. Did you mean 'fraction'?
     """
+    subject = f"{owner} has" if owner else "There is"
+    return InputError(f"{subject} no {kind} {name!r}. {_suggestion(name, known)}")
+
+
+def _suggestion(name: object, known: Iterable[str]) -> str:
+    """Return a sentence that says which of the known names to use instead of `name`."""
     choices = list(dict.fromkeys(known))
-    by_folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
-    if nearest:
-        remedy = f"Did you mean {by_folded[nearest[0]]!r}?"
-    else:
-        more = f", and {len(choices) - _MOST_LISTED} more" * (len(choices) > _MOST_LISTED)
-        remedy = f"Choose from: {', '.join(choices[:_MOST_LISTED])}{more}." if choices else "It has none."
-    return InputError(f"{f'{owner} has' if owner else 'There is'} no {kind} {name!r}. {remedy}")
+    if not choices:
+        return "It has none."
+    by_casefold = {choice.casefold(): choice for choice in choices}
+    matches = get_close_matches(str(name).casefold(), by_casefold, n=1, cutoff=0.5)
+    if matches:
+        return f"Did you mean {by_casefold[matches[0]]!r}?"
+    listed = ", ".join(choices[:_MAX_LISTED_CHOICES])
+    if len(choices) > _MAX_LISTED_CHOICES:
+        listed += f", and {len(choices) - _MAX_LISTED_CHOICES} more"
+    return f"Choose from: {listed}."

@@ -1,4 +1,4 @@
-"""Libraries that only an optional extra installs."""
+"""Imports of optional dependencies."""
 
 from importlib import import_module
 from types import ModuleType
@@ -7,11 +7,12 @@ from flowsheet.errors import InputError
 
 
 def require(module: str, extra: str) -> ModuleType:
-    """Import a module, or say which extra installs it."""
+    """Return the imported module, or raise an `InputError` that names the package extra that installs it."""
     try:
         return import_module(module)
     except ImportError as error:
+        package = module.partition(".")[0]
         raise InputError(
-            f"This needs {module.partition('.')[0]}, which cannot be imported ({error}). "
+            f"This needs {package}, which cannot be imported ({error}). "
             f'Install it with: pip install "biomass-flowsheet[{extra}]"'
         ) from error

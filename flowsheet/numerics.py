@@ -1,64 +1,87 @@
-"""Scalar root finding for use inside a unit. It does without SciPy, whose import takes ten times as long as a solve."""
+"""Scalar root finding for use inside a unit. It avoids SciPy, whose import takes ten times as long as a solve."""
 
 import math
 from collections.abc import Callable
 
 _RELATIVE_TOLERANCE = 1e-14
-_SECANT_STEPS = 12
+_MAX_SECANT_STEPS = 12
+_SECANT_TOLERANCE = 1e-12  # as a fraction of the distance between the bounds
 
 
 def root_or_bound(function: Callable[[float], float], low: float, high: float) -> float:
-    """Find where a monotonic function is zero, or else the bound at which it is nearer to zero.
+    """Return the root of a monotonic function between two bounds, or else the bound at which it is nearer to zero.
 
-    Resting on a bound keeps a unit's answer continuous at a trial point; the caller reports it as a violation.
+    Returning a bound keeps a unit's result continuous at a trial point; the caller reports it as a violation.
 
     >>> round(root_or_bound(lambda x: x * x - 2, 0, 2), 6), root_or_bound(lambda x: x - 5, 0, 2)
     (1.414214, 2)
     """
-    at_low, at_high = function(low), function(high)
-    if low == high or at_low * at_high > 0:
-        return low if abs(at_low) <= abs(at_high) else high
-    if not (at_low and at_high):
-        return high if at_low else low
-    return _bracketed_root(function, low, at_low, high, at_high)
+    f_low = function(low)
+    f_high = function(high)
+    if low == high or f_low * f_high > 0:
+        return low if abs(f_low) <= abs(f_high) else high
+    if f_low == 0:
+        return low
+    if f_high == 0:
+        return high
+    return _bracketed_root(function, low, f_low, high, f_high)
 
 
-def _bracketed_root(function: Callable[[float], float], a: float, at_a: float, b: float, at_b: float) -> float:
-    """Narrow a bracket by inverse quadratic interpolation where that is safe, else by halves (Chandrupatla 1997)."""
+def _bracketed_root(function: Callable[[float], float], a: float, f_a: float, b: float, f_b: float) -> float:
+    """Return the root between `a` and `b`, by Chandrupatla's method (1997).
+
+    Each step uses inverse quadratic interpolation where that is safe, and bisection otherwise. `a` is the newest
+    point, `b` the other end of the bracket, and `c` the point that was last dropped from it.
+    """
     tolerance = _RELATIVE_TOLERANCE * (abs(b - a) + min(abs(a), abs(b))) / 2
-    share = at_a / (at_a - at_b) if math.isfinite(at_a - at_b) else 0.5
-    while (least := tolerance / abs(b - a)) < 0.5:
-        x = a + min(max(share, least), 1 - least) * (b - a)
-        if not (at_x := function(x)):
+    # The next point lies this fraction of the way from a to b, and at least the tolerance away from both.
+    fraction = f_a / (f_a - f_b) if math.isfinite(f_a - f_b) else 0.5
+    min_fraction = tolerance / abs(b - a)
+    while min_fraction < 0.5:
+        x = a + min(max(fraction, min_fraction), 1 - min_fraction) * (b - a)
+        f_x = function(x)
+        if f_x == 0:
             return x
-        if (at_x > 0) == (at_a > 0):
-            c, at_c = a, at_a
+        if (f_x > 0) == (f_a > 0):
+            c, f_c = a, f_a
         else:
-            c, at_c, b, at_b = b, at_b, a, at_a
-        a, at_a = x, at_x
-        along, rise, share = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b), 0.5
-        if rise * rise < along and (1 - rise) * (1 - rise) < 1 - along:
-            share = at_a / (at_b - at_a) * at_c / (at_b - at_c)
-            share += (c - a) / (b - a) * at_a / (at_c - at_a) * at_b / (at_c - at_b)
-    return a if abs(at_a) < abs(at_b) else b
+            c, f_c = b, f_b
+            b, f_b = a, f_a
+        a, f_a = x, f_x
+
+        x_ratio = (a - b) / (c - b)
+        f_ratio = (f_a - f_b) / (f_c - f_b)
+        can_interpolate = f_ratio * f_ratio < x_ratio and (1 - f_ratio) * (1 - f_ratio) < 1 - x_ratio
+        if can_interpolate:
+            fraction = f_a / (f_b - f_a) * f_c / (f_b - f_c)
+            fraction += (c - a) / (b - a) * f_a / (f_c - f_a) * f_b / (f_c - f_b)
+        else:
+            fraction = 0.5
+        min_fraction = tolerance / abs(b - a)
+    return a if abs(f_a) < abs(f_b) else b
 
 
 def root_near(function: Callable[[float], float], guess: float, slope: float, low: float, high: float) -> float:
-    """As `root_or_bound`, in fewer calls, for a costly function whose root and slope are roughly known.
+    """Return what `root_or_bound` would, in fewer calls, for a costly function whose root and slope are roughly known.
+
+    It takes secant steps from `guess`, and falls back on `root_or_bound` if they leave the bounds or do not converge.
 
     >>> round(root_near(lambda x: x * x - 2, guess=1.5, slope=3, low=0, high=2), 6)
     1.414214
     """
     x = min(max(guess, low), high)
-    value = function(x)
-    for _ in range(_SECANT_STEPS):
-        step = -value / slope
-        if not low <= x + step <= high:
+    f_x = function(x)
+    for _ in range(_MAX_SECANT_STEPS):
+        step = -f_x / slope
+        next_x = x + step
+        if not low <= next_x <= high:
             break
-        if abs(step) <= 1e-12 * (high - low):
-            return x + step
-        following = function(x + step)
-        if (following - value) / step * slope <= 0:
+        if abs(step) <= _SECANT_TOLERANCE * (high - low):
+            return next_x
+        f_next = function(next_x)
+        next_slope = (f_next - f_x) / step
+        if next_slope * slope <= 0:  # the function is flat here, or slopes the wrong way
             break
-        x, value, slope = x + step, following, (following - value) / step
+        x, f_x = next_x, f_next
+        slope = next_slope
     return root_or_bound(function, low, high)

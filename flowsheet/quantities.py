@@ -1,6 +1,6 @@
-"""Units of measure at the edge: text and pint quantities in, plain floats inside, quantities out.
+"""Conversion between the user's values, which are text or pint quantities, and the plain floats used inside.
 
-A *measure* is the unit in which the code holds a value, written for pint. Four spellings carry more than a dimension:
+A *measure* is the unit in which the code holds a value, in pint's notation. Four spellings say more than a dimension:
 
 - `delta_K` and `delta_Pa` are differences, so "10 degC" is 10 K and a gauge pressure is refused;
 - `share` is a fraction, shown as a percentage;
@@ -24,7 +24,10 @@ from flowsheet.unit_systems import CURRENCIES as CURRENCIES
 from flowsheet.unit_systems import chosen_unit
 from flowsheet.unit_systems import displayed_in as displayed_in
 
+# P / RT of an ideal gas at 1 atm and 0 degC.
 MOL_PER_NM3 = 101325 / (8.31446261815324 * 273.15)
+# A cubic foot at 1 atm and 60 degF, which is 519.67 degR; 0 degC is 491.67 degR.
+_MOL_PER_SCF = MOL_PER_NM3 * 0.3048**3 * 491.67 / 519.67
 
 Quantity: TypeAlias = "pint.Quantity[Any]"
 Value: TypeAlias = "str | float | pint.Quantity[Any]"
@@ -47,15 +50,26 @@ _DEFINITIONS = (
     "lbmol = 453.59237 * mol",
     "MMBtu = 1e6 * Btu",
     "BDT = 2000 * lb",
-    f"scf60F = {MOL_PER_NM3 * 0.3048**3 * 491.67 / 519.67!r} * mol",
+    f"scf60F = {_MOL_PER_SCF!r} * mol",
+    # Electrical and thermal power: kWe, MWth and so on.
     *(f"{prefix}W{kind} = {prefix}W" for prefix in "kMG" for kind in ("e", "th")),
 )
 _PINT_SPELLING = {"delta_K": "K", "delta_Pa": "Pa", "share": ""}
 _NUMBER_AND_UNIT = re.compile(
-    r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?:nan|inf)\b)\s*(.*?)\s*", re.I
+    r"""
+    \s*
+    (?P<number>
+        [-+]? (?: \d[\d_]*\.?\d* | \.\d+ ) (?: [eE][-+]?\d+ )?
+        | [-+]? (?: nan | inf ) \b
+    )
+    \s* (?P<unit> .*? ) \s*
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
 _DRY_MASS = re.compile(r"\b(odt|BDT|kg_dry|lb_dry)\b")
 _GAUGE = re.compile(r"\b(barg|psig)\b")
+# pint's parser raises any of these for text that is not a unit.
+_UNIT_PARSING_ERRORS = (pint.PintError, AssertionError, SyntaxError, TypeError, ValueError, ArithmeticError, TokenError)
 
 
 class Measured(float):
@@ -81,6 +95,7 @@ class Measured(float):
 
 @cache
 def _registry() -> "pint.UnitRegistry[Any]":
+    """Return the pint registry that has the framework's extra units, building it on first use."""
     registry: pint.UnitRegistry[Any] = pint.UnitRegistry()
     for definition in _DEFINITIONS:
         registry.define(definition)
@@ -92,12 +107,12 @@ def _registry() -> "pint.UnitRegistry[Any]":
 
 
 def _unpickled(magnitude: Any, unit: str) -> Quantity:
-    made: Quantity = _registry().Quantity(magnitude, unit)
-    return made
+    restored: Quantity = _registry().Quantity(magnitude, unit)
+    return restored
 
 
 def plain_unit(measure: str) -> str:
-    """Give a measure as any other program would write it.
+    """Return a measure as an ordinary unit, without the framework's special spellings.
 
     >>> plain_unit("delta_K"), plain_unit("kg_dry/s"), plain_unit("share")
     ('K', 'kg/s', '')
@@ -106,51 +121,74 @@ def plain_unit(measure: str) -> str:
 
 
 def difference_of(measure: str) -> str:
-    """Give the measure of a difference between two values."""
+    """Return the measure of a difference between two values of `measure`."""
     return f"delta_{measure}" if measure in ("K", "Pa") else measure
 
 
 def quantity(value: float, measure: str) -> Quantity:
-    """Make a pint quantity that knows `Nm3`, `odt`, `MWe`, `MWth` and `barg`.
+    """Return a pint quantity that can be converted to `Nm3`, `odt`, `MWe`, `MWth` and `barg` as well as pint's units.
+
+    Args:
+        value: the magnitude.
+        measure: its unit, such as `"kg/s"`. `"delta_K"` and `"delta_Pa"` are differences, and `"share"` is a fraction.
+
+    Returns:
+        The quantity, in the framework's own pint registry.
+
+    Raises:
+        pint.UndefinedUnitError: if `measure` names an unknown unit.
 
     >>> round(quantity(1, "kmol").to("Nm3").magnitude, 3)
     22.414
     """
     unit = "delta_degC" if measure == "delta_K" else _PINT_SPELLING.get(measure, measure)
-    made: Quantity = _registry().Quantity(float(value), unit)
-    return made
+    result: Quantity = _registry().Quantity(float(value), unit)
+    return result
 
 
 @lru_cache(maxsize=1024)
 def _conversion(unit: str, measure: str) -> tuple[float, float] | None:
-    """Give the factor and offset that take `unit` to `measure`, or None if they are different things."""
+    """Return the factor and offset that convert `unit` to `measure`, or None if the two are incompatible.
+
+    Raises:
+        InputError: if `unit` differs from `measure` and is not a unit of measure.
+    """
     if unit == measure:
         return 1.0, 0.0
-    if (_DRY_MASS.search(unit) and not _DRY_MASS.search(measure)) or (_GAUGE.search(unit) and measure == "delta_Pa"):
+    if _DRY_MASS.search(unit) and not _DRY_MASS.search(measure):
+        return None
+    if _GAUGE.search(unit) and measure == "delta_Pa":
         return None
     registry = _registry()
     try:
-        given = registry.Quantity(1.0, plain_unit(unit))
-        zero = registry.Quantity(0.0, given.units)
-    except (pint.PintError, AssertionError, SyntaxError, TypeError, ValueError, ArithmeticError, TokenError) as error:
+        unit_amount = registry.Quantity(1.0, plain_unit(unit))
+        zero = registry.Quantity(0.0, unit_amount.units)
+    except _UNIT_PARSING_ERRORS as error:
         raise InputError(f"{unit!r} is not a unit of measure") from error
     try:
         offset = float(zero.to(plain_unit(measure)).magnitude)
-        step = (given - zero).to((quantity(1, measure) - quantity(0, measure)).units)
+        # The factor comes from a difference, so that the offset of a unit such as degC cancels.
+        difference_unit = (quantity(1, measure) - quantity(0, measure)).units
+        factor = float((unit_amount - zero).to(difference_unit).magnitude)
     except pint.PintError:
         return None
-    return float(step.magnitude), 0.0 if measure.startswith("delta_") else offset
+    if measure.startswith("delta_"):
+        return factor, 0.0
+    return factor, offset
 
 
 def number_and_unit(value: object) -> tuple[float, str]:
-    """Take a value apart, without checking its unit."""
+    """Return the number and the unit of text, a quantity or a plain number, without checking the unit."""
     if isinstance(value, Measured):
         return float(value), value.measure
-    if isinstance(value, str) and (match := _NUMBER_AND_UNIT.fullmatch(value)):
-        if match[2].startswith(","):
+    match = _NUMBER_AND_UNIT.fullmatch(value) if isinstance(value, str) else None
+    if match:
+        if match["unit"].startswith(","):
             raise InputError(f"{value!r} has a comma; write decimals with a point, and no thousands separator")
-        return float(match[1].replace("_", "")), re.sub("^/", "1/", match[2])
-    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        number = float(match["number"].replace("_", ""))
+        unit = re.sub("^/", "1/", match["unit"])  # pint reads "1/h", but not "/h"
+        return number, unit
+    if isinstance(value, int) and abs(value) > sys.float_info.max:  # float() would overflow
         return math.inf, ""
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value), ""
@@ -160,9 +198,9 @@ def number_and_unit(value: object) -> tuple[float, str]:
 
 
 def parse(value: object, *measures: str) -> Measured:
-    """Read text, a quantity or a pure number in the first of `measures` that fits it.
+    """Return text, a quantity or a plain number, converted to the first of `measures` that has its dimension.
 
-    The error says what is wrong with the value; the caller adds whose value it is.
+    The `InputError` for a bad value says only what is wrong with it; the caller adds which parameter it was for.
 
     >>> parse("3.6 t/h", "mol/s", "kg/s"), parse("10 degC", "delta_K"), parse("45 %", "share")
     (1.0, 10.0, 0.45)
@@ -171,38 +209,50 @@ def parse(value: object, *measures: str) -> Measured:
     if not math.isfinite(number):
         raise InputError(f"{value!r} is not a finite number")
     for measure in measures:
-        if conversion := _conversion(unit, measure):
-            if math.isinf(converted := number * conversion[0] + conversion[1]):
+        conversion = _conversion(unit, measure)
+        if conversion is not None:
+            factor, offset = conversion
+            converted = number * factor + offset
+            if math.isinf(converted):
                 raise InputError(f"{value!r} is too large to work with")
             return Measured(converted, measure)
-    wanted = " or ".join(dict.fromkeys(_example_unit(measure) for measure in measures))
+    raise _wrong_unit_error(value, number, unit, measures)
+
+
+def _wrong_unit_error(value: object, number: float, unit: str, measures: tuple[str, ...]) -> InputError:
+    """Return the error for a value whose unit fits none of `measures`."""
     if not unit:
-        units = dict.fromkeys((plain_unit(measures[0]), _example_unit(measures[0])))
-        examples = " or ".join(f"'{number:g} {example}'" for example in units)
-        raise InputError(f"{value!r} has no unit; give text such as {examples}")
-    if _DRY_MASS.search(unit) and any(_conversion(_DRY_MASS.sub("kg", unit), measure) for measure in measures):
-        raise InputError(f"{shown(value)} is dry matter, but this is a total mass; give it in {wanted}")
-    raise InputError(f"{shown(value)} has the wrong dimension; give it in {wanted or 'no unit'}, or an equivalent")
+        example_units = dict.fromkeys((plain_unit(measures[0]), _example_unit(measures[0])))
+        examples = " or ".join(f"'{number:g} {example_unit}'" for example_unit in example_units)
+        return InputError(f"{value!r} has no unit; give text such as {examples}")
+    expected = " or ".join(dict.fromkeys(_example_unit(measure) for measure in measures))
+    if _DRY_MASS.search(unit):
+        total_mass_unit = _DRY_MASS.sub("kg", unit)
+        if any(_conversion(total_mass_unit, measure) for measure in measures):
+            return InputError(f"{shown(value)} is dry matter, but this is a total mass; give it in {expected}")
+    remedy = f"give it in {expected}, or an equivalent" if expected else "give a plain number, with no unit"
+    return InputError(f"{shown(value)} has the wrong dimension; {remedy}")
 
 
 def unit_in(text: str) -> str:
-    """Give the unit of a finite value of any dimension, or refuse it.
+    """Return the unit of a value of any dimension; raise an `InputError` unless it is finite and its unit is known.
 
     >>> unit_in("2 kg/h"), unit_in("0.5")
     ('kg/h', '')
     """
-    unit = number_and_unit(text)[1]
-    _conversion(unit, "share")
-    parse(text, unit)
+    _, unit = number_and_unit(text)
+    _conversion(unit, "share")  # raises if the unit is unknown
+    parse(text, unit)  # raises if the number is not finite
     return unit
 
 
 def _example_unit(measure: str) -> str:
+    """Return the unit that an error message suggests for a measure."""
     return "odt/h" if measure == "kg_dry/s" else display_unit(measure)
 
 
 def display_unit(measure: str, value: float = 0.0) -> str:
-    """Give the unit in which an engineer would read this measure, or one value of it that stands alone.
+    """Return the unit in which a measure is shown. Give `value` to suit the unit to the size of a single value.
 
     >>> display_unit("W"), display_unit("W", 1e9), display_unit("m", 2e-5)
     ('kW', 'MW', 'um')
@@ -210,30 +260,37 @@ def display_unit(measure: str, value: float = 0.0) -> str:
     ...     display_unit("K"), display_unit("kg/s")
     ('degF', 'lb/h')
     """
-    return chosen_unit(measure, value) or plain_unit(measure)
+    unit = chosen_unit(measure, value)
+    return plain_unit(measure) if unit is None else unit
 
 
 def convert(value: float, measure: str, unit: str) -> float:
-    """Convert a float held in `measure` to `unit`."""
+    """Return a float that is held in `measure`, converted to `unit`."""
     conversion = _conversion(unit, measure)
     if conversion is None:
         raise InputError(f"A value in {plain_unit(measure)!r} cannot be shown in {unit!r}.")
-    return (value - conversion[1]) / conversion[0]
+    factor, offset = conversion
+    return (value - offset) / factor
 
 
 def significant(value: float, digits: int = 4) -> str:
-    """Write a number to a few significant figures, without an exponent unless it is extreme.
+    """Return a number as text, to at least `digits` significant figures, with an exponent only if it is extreme.
 
     >>> significant(12345.678), significant(0.0123456), significant(25.0), significant(-0.0)
     ('12,346', '0.01235', '25', '0')
     """
-    if 10 ** (digits - 1) - 0.05 <= abs(value) < 1e12:
+    min_whole_number = 10 ** (digits - 1) - 0.05  # from here up, rounding leaves no decimals
+    if min_whole_number <= abs(value) < 1e12:
         return f"{value:,.0f}"
-    return f"{value + 0.0:.{digits}g}"
+    return f"{value + 0.0:.{digits}g}"  # adding zero turns -0.0 into 0.0
 
 
 def show(value: float, measure: str) -> str:
-    """Write a float for a message, in its display unit.
+    """Return a value as text for a message, in the unit in which the current system of units shows it.
+
+    Args:
+        value: the magnitude.
+        measure: the unit that `value` is in, such as `"K"`, `"kg/s"` or `"share"` (a fraction).
 
     >>> show(373.15, "K"), show(0.45, "share")
     ('100 degC', '45 %')
@@ -243,13 +300,16 @@ def show(value: float, measure: str) -> str:
 
 
 def show_like(value: float, measure: str, example: object) -> str:
-    """Write a float for a message, in the unit in which the user gave another value of its kind."""
-    unit = display_unit(measure, example) if isinstance(example, Measured) else number_and_unit(example)[1]
+    """Return a float as text for a message, in the unit of `example`, a value of the same kind that the user gave."""
+    if isinstance(example, Measured):
+        unit = display_unit(measure, example)
+    else:
+        _, unit = number_and_unit(example)
     return f"{significant(convert(value, measure, unit))} {unit}".strip()
 
 
 def shown(value: object) -> str:
-    """Write a value back as the user gave it."""
+    """Return a value as text for a message, as nearly as possible as the user gave it."""
     if isinstance(value, Measured):
         return show(value, value.measure)
     return repr(str(value) if isinstance(value, pint.Quantity) else value)

@@ -1,21 +1,40 @@
-"""The units in which results are shown. The choice holds for a block of code, in its own thread or task."""
+"""The units in which results are shown. A choice applies inside a `with` block, and only to its thread or task."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 from flowsheet.errors import unknown_name
 
 CURRENCIES = ("EUR", "USD", "GBP", "NZD")
 SYSTEMS = ("metric", "si", "us")
 
-_BASES = (
+# What the conventional units stand for, in the order of SYSTEMS.
+_BASIS_NOTES = (
     "Nm3 is ideal gas at 0 degC and 1 atm. Pressures are absolute.",
     "Nm3 is ideal gas at 273.15 K and 101.325 kPa. Pressures are absolute.",
     "scf60F is a standard cubic foot of ideal gas, at 60 degF and 14.696 psia. BDT is a bone-dry short ton.",
 )
-# Each measure in the order of SYSTEMS. Heat and electricity share one measure, so both are in kW everywhere.
+_US_PRICE_BASIS = {"t": "short_ton", "odt": "BDT", "GJ": "MMBtu", "t/km": "short_ton/mi"}
+
+
+def _money_units() -> dict[str, tuple[str, str, str]]:
+    """Return the display units of sums, yearly sums and prices, in every currency."""
+    units = {}
+    for currency in CURRENCIES:
+        for measure in (currency, f"{currency}/yr"):
+            thousands = f"k{measure}"
+            units[measure] = (thousands, thousands, thousands)
+        for metric_basis, us_basis in _US_PRICE_BASIS.items():
+            price = f"{currency}/{metric_basis}"
+            units[price] = (price, price, f"{currency}/{us_basis}")
+    return units
+
+
+# The display units of each measure, in the order of SYSTEMS. Heat and electricity share one measure, so both are in kW
+# in every system.
 _UNITS = {
     "K": ("degC", "K", "degF"),
     "delta_K": ("K", "K", "degF"),
@@ -56,41 +75,60 @@ _UNITS = {
     "m/s": ("m/s", "m/s", "ft/s"),
     "L/km": ("L/km", "L/km", "gal/mi"),
     "s": ("d", "d", "d"),
-    **{money + per: (f"k{money}{per}",) * 3 for money in CURRENCIES for per in ("", "/yr")},
-    **{
-        f"{money}/{metric}": (f"{money}/{metric}", f"{money}/{metric}", f"{money}/{us}")
-        for money in CURRENCIES
-        for metric, us in {"t": "short_ton", "odt": "BDT", "GJ": "MMBtu", "t/km": "short_ton/mi"}.items()
-    },
+    **_money_units(),
 }
-# For a value that stands alone: from, to, and its units.
+
+
+class _SizeRange(NamedTuple):
+    """The display units, in the order of SYSTEMS, for magnitudes from `low` up to but excluding `high`."""
+
+    low: float
+    high: float
+    units: tuple[str, str, str]
+
+
+# A single value that is very large or very small is shown in a unit that suits its size.
 _UNITS_BY_SIZE = {
-    "W": [(1e8, math.inf, ("MW", "MW", "MW"))],
-    "m": [(1e-9, 1e-3, ("um", "um", "um")), (1e-3, 0.1, ("mm", "mm", "in")), (1e3, math.inf, ("km", "km", "mi"))],
+    "W": [_SizeRange(1e8, math.inf, ("MW", "MW", "MW"))],
+    "m": [
+        _SizeRange(1e-9, 1e-3, ("um", "um", "um")),
+        _SizeRange(1e-3, 0.1, ("mm", "mm", "in")),
+        _SizeRange(1e3, math.inf, ("km", "km", "mi")),
+    ],
 }
-_chosen = ContextVar("unit_system", default=0)
+_system_index = ContextVar("unit_system", default=0)
 
 
 @contextmanager
 def displayed_in(system: str) -> Iterator[None]:
-    """Show values in `metric` (the default), `si` or `us` units inside a `with` block."""
+    """Show values in another system of units inside a `with` block.
+
+    Args:
+        system: `"metric"` (which applies outside any block), `"si"` or `"us"`, in upper or lower case.
+
+    Yields:
+        Nothing. The previous system is restored when the block ends.
+
+    Raises:
+        InputError: if the system is unknown.
+    """
     if not isinstance(system, str) or system.lower() not in SYSTEMS:
         raise unknown_name("system of units", system, SYSTEMS, "flowsheet")
-    token = _chosen.set(SYSTEMS.index(system.lower()))
+    token = _system_index.set(SYSTEMS.index(system.lower()))
     try:
         yield
     finally:
-        _chosen.reset(token)
+        _system_index.reset(token)
 
 
 def chosen_unit(measure: str, value: float) -> str | None:
-    """Give the chosen system's unit for a measure, or None if the measure is shown as it is held."""
+    """Return the current system's unit for a value of `measure`, or None if the measure is shown unconverted."""
     for low, high, units in _UNITS_BY_SIZE.get(measure, ()):
         if low <= abs(value) < high:
-            return units[_chosen.get()]
-    return _UNITS[measure][_chosen.get()] if measure in _UNITS else None
+            return units[_system_index.get()]
+    return _UNITS[measure][_system_index.get()] if measure in _UNITS else None
 
 
 def basis_of_units() -> str:
-    """Say what the chosen system's conventional units stand for."""
-    return _BASES[_chosen.get()]
+    """Return a note that defines the current system's conventional units, such as Nm3."""
+    return _BASIS_NOTES[_system_index.get()]
