@@ -15,7 +15,7 @@ from flowsheet.plant import loading
 from flowsheet.runs.fitting.fit import Estimate
 from flowsheet.runs.reconcile import Reconciliation
 from flowsheet.studies.baselines.drift import Change
-from flowsheet.studies.batch.campaign import Options
+from flowsheet.studies.batch.runner import Options
 
 PINNED = Path(__file__).with_name("public_names.txt")
 PUBLIC = ["flowsheet", *(f"flowsheet.{name}" for name in ("core", "economics", "runs", "studies", "thermo")), "units"]

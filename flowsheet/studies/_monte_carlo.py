@@ -16,9 +16,9 @@ from flowsheet.quantities import CURRENCIES, convert, difference_of, display_uni
 from flowsheet.report.charts.studies import draw_spread
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.studies.batch import values
-from flowsheet.studies.batch.campaign import Cases, Options, campaign
 from flowsheet.studies.batch.case_table import heading
 from flowsheet.studies.batch.result import Findings
+from flowsheet.studies.batch.runner import Cases, Options, campaign
 from flowsheet.studies.batch.solving import Trial
 from flowsheet.studies.inputs import checks
 from flowsheet.studies.inputs.distributions import distribution

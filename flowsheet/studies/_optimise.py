@@ -17,9 +17,9 @@ from flowsheet.quantities import CURRENCIES, convert, display_unit, parse, show,
 from flowsheet.report.charts.studies import draw_search
 from flowsheet.report.document import Column, Table
 from flowsheet.studies.batch import values
-from flowsheet.studies.batch.campaign import Campaign, Cases, Options, campaign
 from flowsheet.studies.batch.case_table import heading
 from flowsheet.studies.batch.result import Findings
+from flowsheet.studies.batch.runner import Campaign, Cases, Options, campaign
 from flowsheet.studies.batch.solving import OK, Row, Trial
 from flowsheet.studies.inputs import checks
 from flowsheet.thermo.species import Vector

@@ -13,9 +13,9 @@ from flowsheet.quantities import convert, display_unit
 from flowsheet.report.charts.studies import draw_lines
 from flowsheet.report.document import Table
 from flowsheet.studies.batch import values
-from flowsheet.studies.batch.campaign import Cases, Options, campaign
 from flowsheet.studies.batch.case_table import heading
 from flowsheet.studies.batch.result import Findings
+from flowsheet.studies.batch.runner import Cases, Options, campaign
 from flowsheet.studies.batch.solving import Trial
 from flowsheet.studies.inputs import checks
 from flowsheet.studies.inputs.case_lists import ListedCases, listed_cases

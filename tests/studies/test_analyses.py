@@ -8,7 +8,7 @@ import pytest
 from flowsheet import InputError, SolveError, builder
 from flowsheet.cli import main
 from flowsheet.studies import monte_carlo, optimise, sensitivity, sweep
-from flowsheet.studies.batch import campaign
+from flowsheet.studies.batch import runner
 from tests.economics.tiny import station
 from tests.studies.plants import formula
 
@@ -168,8 +168,8 @@ def test_a_search_allowed_more_cases_resumes_and_does_not_rewrite_its_table_each
     optimise(formula(), **study, most_cases=120, output=tmp_path / "whole.csv")
     short = optimise(formula(), **study, most_cases=80, output=tmp_path / "out.csv")
     assert (short.converged, short.settings) == (False, {"x": "0"})  # Its last case tried the end of the range.
-    writes, write = [], campaign.write_atomically
-    monkeypatch.setattr(campaign, "write_atomically", lambda *given: writes.append(write(*given)))
+    writes, write = [], runner.write_atomically
+    monkeypatch.setattr(runner, "write_atomically", lambda *given: writes.append(write(*given)))
     optimise(formula(), **study, most_cases=120, output=tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()
     assert len(writes) == 2

@@ -13,7 +13,7 @@ import pytest
 from flowsheet import Flowsheet, Fuel, InputError, SolveError
 from flowsheet.cli import main
 from flowsheet.studies import sweep
-from flowsheet.studies.batch import campaign, solving, values
+from flowsheet.studies.batch import runner, solving, values
 from flowsheets import gas_engine, screening
 from tests.economics.tiny import station
 from tests.studies.plants import Formula, formula
@@ -137,7 +137,7 @@ def test_an_array_of_quantities_is_headed_by_its_symbol():
 def test_a_large_grid_reads_each_value_not_each_case_before_its_first_row(monkeypatch):
     reads, split = [], values.split
     monkeypatch.setattr(values, "split", lambda value: reads.append(value) or split(value))
-    monkeypatch.setattr(campaign, "_portable", lambda trial: reads.append(trial) or trial)
+    monkeypatch.setattr(runner, "_portable", lambda trial: reads.append(trial) or trial)
     counting(monkeypatch, stop_after=1)
     with pytest.raises(KeyboardInterrupt):
         sweep(formula(), dict.fromkeys("xyz", "1:30:30"))
@@ -288,7 +288,7 @@ def test_a_file_named_in_a_setting_counts_by_its_content(tail, tmp_path, monkeyp
 @pytest.mark.skipif(sys.platform == "win32", reason="It has no advisory locks")
 def test_a_second_study_cannot_take_an_output_in_use(tmp_path):
     out = tmp_path / "out.csv"
-    with campaign.campaign({"first": formula()}, {}, output=out), pytest.raises(InputError, match="Another study"):
+    with runner.campaign({"first": formula()}, {}, output=out), pytest.raises(InputError, match="Another study"):
         sweep(formula(), {"x": [1]}, output=out, restart=True)
     assert sweep(formula(), {"x": [1]}, output=out, restart=True).failed == 0
 
@@ -333,8 +333,8 @@ def test_many_lines_are_all_drawn_and_a_few_named():
 
 
 def test_the_command_stops_tidily_when_it_is_terminated(tmp_path, capsys, monkeypatch):
-    keep = campaign.Campaign._keep
-    monkeypatch.setattr(campaign.Campaign, "_keep", lambda *given: keep(*given) or signal.raise_signal(signal.SIGTERM))
+    keep = runner.Campaign._keep
+    monkeypatch.setattr(runner.Campaign, "_keep", lambda *given: keep(*given) or signal.raise_signal(signal.SIGTERM))
     with pytest.raises(SystemExit, match="130"):
         main(["sweep", "screening", "--vary", "moisture=30%,50%", "--output", str(tmp_path / "out.csv")])
     assert "are kept in" in capsys.readouterr().err

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.formats.printing import Tables, Tabulated
-from flowsheet.studies.batch.campaign import Cases
+from flowsheet.studies.batch.runner import Cases
 from flowsheet.studies.batch.solving import OK
 
 if TYPE_CHECKING:

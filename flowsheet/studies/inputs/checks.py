@@ -12,7 +12,7 @@ from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import parse
 from flowsheet.studies.batch import values
-from flowsheet.studies.batch.campaign import Options, check_options
+from flowsheet.studies.batch.runner import Options, check_options
 from flowsheet.studies.batch.solving import FAULTS
 from flowsheet.studies.inputs.plants import SIZE, build_all, labelled
 
