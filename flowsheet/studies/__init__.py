@@ -1,4 +1,15 @@
-"""Questions that take several solves to answer. A study works on copies, and leaves its plants as they were."""
+"""Studies that solve a plant several times, or analyse a solved one. They work on copies, and change no plant.
+
+- `compare` sets plants side by side, and `break_even` finds the input at which a figure meets a target.
+- `sweep`, `sensitivity`, `monte_carlo` and `optimise` solve many cases. They can run in parallel, and resume.
+- `heat_integration` makes a pinch analysis.
+- `baseline` records a plant's figures, and `check` reports how they have drifted since.
+- `fit` fits a gasifier model to measured runs, and `read_gasifier` reads a saved fit. Both are defined in
+  `flowsheet.runs.fitting`.
+
+The folder `inputs` reads and checks what a study is given, and `batch` solves its cases. `pinch` holds the pinch
+analysis, and `baselines` the recording and checking of figures.
+"""
 
 from flowsheet.runs.fitting.fit import Fit, fit
 from flowsheet.runs.fitting.saved_gasifier import read_gasifier

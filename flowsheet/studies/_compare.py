@@ -1,7 +1,7 @@
-"""Plants, or variants of one plant, solved on one basis."""
+"""Comparing plants, or variants of one plant, on a common basis."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from flowsheet.errors import InputError, unknown_name
 from flowsheet.io.storage import File
@@ -12,27 +12,28 @@ from flowsheet.report.document import Document
 from flowsheet.report.formats.printing import Tables, Tabulated
 from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report, save_contents
 from flowsheet.report.tables.comparison import SideBySide
-from flowsheet.studies.inputs.plants import SIZE, build_all, labelled
-
-if TYPE_CHECKING:
-    pass
+from flowsheet.studies.inputs.plants import SIZE_PATH, build_all, label_plants
 
 FORMAT = 1
 
 
 class Comparison(Tabulated, Mapping[str, Result]):
-    """Each plant's `Result` by its label. Those keep their own money; the tables here are all in one.
+    """The result of `compare`: each plant's `Result` by its label.
 
+    Each `Result` keeps its own currency and year, but the tables here are all in those of the first costed plant.
     `table` gives `summary` (the default), `steps`, `centres`, `assumptions` or `warnings`.
+
+    Attributes:
+        notes: remarks on the basis of the comparison, such as which plants were resized.
     """
 
     _described_as = "A comparison"
     _default_table = "summary"
 
-    def __init__(self, results: Mapping[str, Result], remarks: Sequence[str] = ()) -> None:
+    def __init__(self, results: Mapping[str, Result], notes: Sequence[str] = ()) -> None:
         self._results = dict(results)
-        self._sides = SideBySide({label: solved_plant(result) for label, result in self._results.items()})
-        self.notes = [*remarks, *self._sides.notes()]
+        self._side_by_side = SideBySide({label: solved_plant(result) for label, result in self._results.items()})
+        self.notes = [*notes, *self._side_by_side.notes()]
 
     def __getitem__(self, label: str) -> Result:
         if label not in self._results:
@@ -49,45 +50,55 @@ class Comparison(Tabulated, Mapping[str, Result]):
         return len(self._results)
 
     def get(self, label: str, default: Any = None) -> Any:
-        """Give a plant's result, or `default` if no plant has that label."""
+        """Return the result of the plant with this `label`, or `default` if there is none."""
         return self._results.get(label, default)
 
     def _tables(self) -> Tables:
-        return self._sides.tables()
+        return self._side_by_side.tables()
 
     def report(self, file: File, *, units: str = "metric") -> None:
-        """Save the comparison as `.html`, with charts, or as `.xlsx`, in `metric`, `si` or `us` units."""
+        """Save the comparison as a report.
+
+        Args:
+            file: an `.html` file, for a page with charts, or an `.xlsx` file, for a workbook.
+            units: `metric`, `si` or `us`.
+
+        Raises:
+            InputError: if the suffix or the units are unknown, a package that the format needs is missing, or the file
+                cannot be written.
+        """
         from flowsheet.report.sections import contents_side_by_side
 
         suffix = check_report(file, OF_A_COMPARISON)
         with displayed_in(units):
-            save_contents(contents_side_by_side(self._sides, self.notes), file, suffix)
+            save_contents(contents_side_by_side(self._side_by_side, self.notes), file, suffix)
 
     def to_dict(self) -> dict[str, Any]:
-        """Give plain data: each plant's figures in SI units and the common money, beside its own whole result."""
-        sides = self._sides
-
-        def plain(figures: Mapping[str, Measured]) -> dict[str, object]:
-            return {name: {"value": float(one), "unit": plain_unit(one.measure)} for name, one in figures.items()}
-
+        """Return plain data: each plant's figures in SI units and the common money, beside its own whole result."""
+        terms = self._side_by_side.terms
         return {
             "format": FORMAT,
-            "money": sides.terms and {"currency": sides.terms.currency, "year": sides.terms.year},
+            "money": None if terms is None else {"currency": terms.currency, "year": terms.year},
             "notes": self.notes,
-            "plants": [
-                {
-                    "label": label,
-                    "summary": plain(sides.figures(solved_plant(result))),
-                    "steps": plain(sides.costs(solved_plant(result), "step")),
-                    "centres": plain(sides.costs(solved_plant(result), "centre")),
-                    "result": result.to_dict(),
-                }
-                for label, result in self.items()
-            ],
+            "plants": [self._plant_to_dict(label, result) for label, result in self.items()],
+        }
+
+    def _plant_to_dict(self, label: str, result: Result) -> dict[str, Any]:
+        solved = solved_plant(result)
+        return {
+            "label": label,
+            "summary": _figures_to_dict(self._side_by_side.figures(solved)),
+            "steps": _figures_to_dict(self._side_by_side.costs(solved, "step")),
+            "centres": _figures_to_dict(self._side_by_side.costs(solved, "centre")),
+            "result": result.to_dict(),
         }
 
     def _document(self) -> Document:
-        return self._sides.document(self.notes)
+        return self._side_by_side.document(self.notes)
+
+
+def _figures_to_dict(figures: Mapping[str, Measured]) -> dict[str, object]:
+    return {name: {"value": float(figure), "unit": plain_unit(figure.measure)} for name, figure in figures.items()}
 
 
 def compare(
@@ -95,33 +106,51 @@ def compare(
     settings: Mapping[str, object] | None = None,
     same_size: bool = True,
 ) -> Comparison:
-    """Solve plants and set them side by side, in the money of the first that is costed.
+    """Solve plants and set them side by side, in the currency and year of the first that is costed.
 
     Args:
-        plants: flowsheets; text of the form `[LABEL=]PLANT[:PATH=VALUE,...]`; or mappings from labels to either.
-        settings: each goes to every plant that has its path, unless that plant's text gives its own value.
-        same_size: a plant whose `net_power` was left at its default is given that of the first plant.
+        *plants: flowsheets; text of the form `[LABEL=]PLANT[:PATH=VALUE,...]`; or mappings from labels to either.
+        settings: values by path. Each goes to every plant that has its path, unless that plant's text gives its own.
+        same_size: whether a plant whose `net_power` was left at its default is given that of the first plant.
+
+    Returns:
+        Each plant's result by its label, with tables that compare them.
+
+    Raises:
+        InputError: if there are fewer than two plants, a plant cannot be built, or no plant has a path in `settings`.
+        SolveError: if a plant has no solution.
 
     >>> both = compare("gas_engine", "dry=gas_engine:moisture=30 %", settings={"net_power": "2 MW"})
     >>> both.table().loc["feed_moisture", "dry"].round(1).item()
     30.0
     """
-    cases, common = labelled(plants), {} if settings is None else settings
-    if len(cases) < 2:
+    entries = label_plants(plants)
+    if len(entries) < 2:
         raise InputError("A comparison needs two plants or more, as in 'gas_engine' and 'gas_engine:moisture=30 %'.")
-    built, remarks = build_all(cases, common)
-    results: dict[str, Result] = {}
-    resized, size = [], None
-    for case, flowsheet in zip(cases, built, strict=True):
-        resize = size is not None and SIZE not in common and case.has_other_default_size(size)
-        with case.named_in_errors(f", set to the net power of {cases[0].label}" * resize):
+    common = {} if settings is None else settings
+    flowsheets, notes = build_all(entries, common)
+
+    first = entries[0]
+    with first.named_in_errors():
+        results = {first.label: flowsheets[0].solve()}
+    size = _size_to_match(results[first.label]) if same_size and SIZE_PATH not in common else None
+    resized_labels = []
+    for entry, flowsheet in zip(entries[1:], flowsheets[1:], strict=True):
+        resize = size is not None and entry.has_other_default_size(size)
+        with entry.named_in_errors(f", set to the net power of {first.label}" if resize else ""):
             if resize:
-                flowsheet.set(SIZE, size)
-                resized.append(case.label)
-            result = results[case.label] = flowsheet.solve()
-        if same_size and case is cases[0] and (power := solved_plant(result).summary[SIZE]) > 0:
-            # Without the solver's last digits, which could tip a count of engines.
-            size = Measured(float(f"{power:.7g}"), "W")
-    if resized and size is not None:
-        remarks.insert(0, f"Set to the net power of {cases[0].label}, {show(size, 'W')}: {'; '.join(resized)}.")
-    return Comparison(results, remarks)
+                flowsheet.set(SIZE_PATH, size)
+                resized_labels.append(entry.label)
+            results[entry.label] = flowsheet.solve()
+    if resized_labels and size is not None:
+        notes.insert(0, f"Set to the net power of {first.label}, {show(size, 'W')}: {'; '.join(resized_labels)}.")
+    return Comparison(results, notes)
+
+
+def _size_to_match(result: Result) -> Measured | None:
+    """Return a plant's net power in W, or None if it exports none."""
+    power = solved_plant(result).summary[SIZE_PATH]
+    if power > 0:
+        # Rounding drops the solver's last digits, which could tip a count of engines.
+        return Measured(float(f"{power:.7g}"), "W")
+    return None

@@ -1,4 +1,4 @@
-"""Sensitivity to one input at a time."""
+"""The sensitivity of a figure to one input at a time."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,76 +14,103 @@ from flowsheet.report.charts.studies import draw_tornado
 from flowsheet.report.document import Column, Table
 from flowsheet.studies.batch import values
 from flowsheet.studies.batch.case_table import heading
-from flowsheet.studies.batch.result import Findings
-from flowsheet.studies.batch.runner import Cases, Options, campaign
+from flowsheet.studies.batch.result import StudyResult
+from flowsheet.studies.batch.runner import Cases, Options, open_runner
 from flowsheet.studies.batch.solving import Trial
 from flowsheet.studies.inputs import checks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_ECONOMIC = (
-    "feed_price",
-    "capital_factor",
-    "interest",
-    "life",
-    "availability",
-    "labour_factor",
-    "maintenance",
-    "overheads",
+_DEFAULT_INPUTS = (
+    "moisture",
+    "economics.feed_price",
+    "economics.capital_factor",
+    "economics.interest",
+    "economics.life",
+    "economics.availability",
+    "economics.labour_factor",
+    "economics.maintenance",
+    "economics.overheads",
 )
-_USUAL_INPUTS = ("moisture", *(f"economics.{name}" for name in _ECONOMIC))
+
+
+class _Perturbation(NamedTuple):
+    """The settings that lower an input and those that raise it. Journals hash them, so keep the fields in order."""
+
+    low: dict[str, object]
+    high: dict[str, object]
 
 
 class _Swing(NamedTuple):
-    """An input's low and high values as text, and the target at each; None where that case has no solution."""
+    """The effect of one input on the target.
+
+    Attributes:
+        name: the input's path, or several joined by `+`.
+        settings: its low and its high value, as text.
+        targets: the target at each; None where that case has no solution.
+    """
 
     name: str
     settings: list[str]
-    reached: list[float | None]
+    targets: list[float | None]
 
 
-class Sensitivity(Findings):
-    """How far each input moves the target, the largest first."""
+class Sensitivity(StudyResult):
+    """The result of `sensitivity`: how far each input moves the target, the largest effect first.
+
+    `table` gives `sensitivity` (the default) or `cases`.
+    """
 
     def __init__(self, title: str, cases: Cases, target: str, base: Measured, swings: Sequence[_Swing]) -> None:
         super().__init__(title, cases)
-        self._target, self._base = target, base
+        self._target = target
+        self._base = base
         self._swings = sorted(swings, key=lambda swing: -self._span(swing))
 
     def _span(self, swing: _Swing) -> float:
-        known = [self._base, *(one for one in swing.reached if one is not None)]
-        return max(known) - min(known)
+        """Return the range of the target over the base case and the two cases of an input."""
+        targets = [self._base, *(target for target in swing.targets if target is not None)]
+        return max(targets) - min(targets)
 
-    def _statements(self) -> list[str]:
+    def _conclusions(self) -> list[str]:
         return [f"With nothing changed, {self._target} is {show(self._base, self._base.measure)}."]
 
-    def _own_tables(self) -> Mapping[str, Table]:
+    def _study_tables(self) -> Mapping[str, Table]:
         measure = self._base.measure
-        difference = difference_of(measure)
-        columns = [*map(Column, ("Input", "Low", "High")), Column("At low", measure), Column("At high", measure)]
-        columns += [Column(name, difference) for name in ("Change at low", "Change at high")]
-        rows = [
-            (
-                one.name,
-                *one.settings,
-                *one.reached,
-                *(None if at is None else at - self._base for at in one.reached),
-            )
-            for one in self._swings
+        columns = [
+            Column("Input"),
+            Column("Low"),
+            Column("High"),
+            Column("At low", measure),
+            Column("At high", measure),
+            Column("Change at low", difference_of(measure)),
+            Column("Change at high", difference_of(measure)),
         ]
+        rows = []
+        for swing in self._swings:
+            changes = [None if target is None else target - self._base for target in swing.targets]
+            rows.append((swing.name, *swing.settings, *swing.targets, *changes))
         return {"sensitivity": Table(f"Effect on {self._target}", columns, rows)}
 
     def plot(self, file: File | None = None) -> "Figure":
-        """Draw the tornado chart."""
-        measure, unit = self._base.measure, display_unit(self._base.measure)
-        bars = {
-            one.name: [
-                (setting, None if at is None else convert(at, measure, unit))
-                for setting, at in zip(one.settings, one.reached, strict=True)
-            ]
-            for one in self._swings
-        }
+        """Draw the tornado chart.
+
+        Args:
+            file: a `.png`, `.svg` or `.pdf` file in which to save the chart.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            InputError: if Matplotlib is missing, or the file cannot be written.
+        """
+        measure = self._base.measure
+        unit = display_unit(measure)
+        bars = {}
+        for swing in self._swings:
+            targets = [None if target is None else convert(target, measure, unit) for target in swing.targets]
+            bars[swing.name] = list(zip(swing.settings, targets, strict=True))
         return draw_tornado(self._title, heading(self._target, unit), convert(self._base, measure, unit), bars, file)
 
 
@@ -95,79 +122,127 @@ def sensitivity(
     change: object = "10 %",
     **options: Unpack[Options],
 ) -> Sensitivity:
-    """Lower and raise each input in turn, with the others at their own values.
+    """Lower and raise each input in turn, with the others unchanged.
 
     Args:
         plant: a flowsheet, or text as `compare` takes it.
-        vary: paths, each moved by `change`; or for each path its low and high value, or None for that change. Paths
-            joined by `+` move together. By default they are the moisture and the main economic terms.
-        target: the figure to watch. By default it is the cost of the plant's product, or else its efficiency.
-        change: the share of its own value by which an input moves each way.
+        vary: paths, each moved by `change`; or a mapping from each path to its low and high value, or to None to move
+            it by `change`. Paths joined by `+` move together. Default: the moisture and the main economic terms.
+        target: the path of the figure to study. Default: the cost of the plant's product, or else its efficiency.
+        change: the fraction of its own value by which an input moves each way.
+        **options: `settings`, `figures`, `output`, `restart`, `workers` and `progress`; see `Options`.
 
-    >>> found = sensitivity("screening", {"economics.life": None, "economics.feed_price": ("0 EUR/odt", "90 EUR/odt")})
-    >>> found.table()["High"].to_dict()
+    Returns:
+        The target at the low and at the high value of each input.
+
+    Raises:
+        InputError: if a path, a value or an option cannot be used; if an input that is zero, a temperature or not a
+            number is given no low and high value; if the target has no value; or if the output cannot be written or
+            resumed.
+        SolveError: if the unchanged plant has no solution, or the workers stop.
+
+    >>> study = sensitivity("screening", {"economics.life": None, "economics.feed_price": ("0 EUR/odt", "90 EUR/odt")})
+    >>> study.table()["High"].to_dict()
     {'economics.feed_price': '90 EUR/odt', 'economics.life': '22'}
     """
-    with checks.about("change"):
-        if not 0 < (share := parse(change, "share")) <= 1:
+    with checks.naming_input("change"):
+        fraction = parse(change, "share")
+        if not 0 < fraction <= 1:
             raise InputError(f"{change!r} is not a share above 0 and up to 100 %; give one such as '10 %'")
-    plants = checks.prepared([plant], options)
+    plants = checks.prepare_plants([plant], options)
     [(label, base)] = plants.items()
     result = base.copy().solve()
-    target = checks.target_of(base, target, result)
-    result[target]  # Refused here if it has no value.
-    asked = vary if isinstance(vary, Mapping) else dict.fromkeys([vary] if isinstance(vary, str) else vary or ())
-    moves = {name: _moves(base, result, name, given, share) for name, given in asked.items()}
-    for path in () if asked else _USUAL_INPUTS:
-        with suppress(InputError):
-            moves[path] = _moves(base, result, path, None, share)
-    if not moves:
+    target = checks.choose_target(base, target, result)
+    result[target]  # Raises if the target has no value.
+    perturbations = _perturbations(base, result, _requested_inputs(vary), fraction)
+    if not perturbations:
         raise InputError(f"{label} has none of the usual inputs; name the paths to vary.")
     for path in options.get("figures", ()):
         checks.check_figure([base], path)
-    trials = [Trial({}), *(Trial(settings) for pair in moves.values() for settings in pair)]
+
+    trials = [Trial({})]
+    for low, high in perturbations.values():
+        trials += [Trial(low), Trial(high)]
     options["figures"] = [*options.get("figures", ()), target]
-    with campaign(plants, {"inputs": [list(moves), moves]}, **options) as study:
-        first, *others = (row.figures.get(target) for row in study.solve(trials))
-    assert first is not None
+    design = {"inputs": [list(perturbations), perturbations]}
+    with open_runner(plants, design, **options) as runner:
+        base_target, *targets = (row.figures.get(target) for row in runner.solve(trials))
+    assert base_target is not None
     swings = [
-        _Swing(name, [_told(settings) for settings in pair], list(others[2 * at : 2 * at + 2]))
-        for at, (name, pair) in enumerate(moves.items())
+        _Swing(name, [_describe(low), _describe(high)], [at_low, at_high])
+        for (name, (low, high)), at_low, at_high in zip(perturbations.items(), targets[::2], targets[1::2], strict=True)
     ]
-    return Sensitivity(f"Sensitivity of {label}", study.cases, target, first, swings)
+    return Sensitivity(f"Sensitivity of {label}", runner.cases, target, base_target, swings)
 
 
-def _moves(plant: Flowsheet, result: Result, name: str, given: object, share: float) -> list[dict[str, object]]:
-    """Give the low and the high settings of one input, or of several that move together."""
-    with checks.about(name):
-        between_colons = isinstance(given, str) and ":" in given and "{" not in given
-        pair = None if given is None else values.all_of(str(given).split(":") if between_colons else given)
-        if pair is not None and len(pair) != 2:
-            raise InputError(f"{given!r} is not a low and a high value; give two, as in 30%:55%")
-    moves: list[dict[str, object]] = [{}, {}]
-    for path in (part.strip() for part in name.split("+")):
-        ends = pair or _either_side(checks.present_value(plant, result, path), path, share)
-        checks.check_input([plant], path, ends)
-        moves[0][path], moves[1][path] = ends
-    return moves
+def _requested_inputs(vary: Sequence[str] | Mapping[str, object] | None) -> Mapping[str, object]:
+    """Return `vary` as a mapping from each input to its low and high value, or to None if they are not given."""
+    if isinstance(vary, Mapping):
+        return vary
+    if isinstance(vary, str):
+        return {vary: None}
+    return dict.fromkeys(vary or ())
 
 
-def _either_side(value: object, path: str, share: float) -> list[object]:
-    found = values.split(value)
-    if not found or not found[0] or (isinstance(value, float) and measure_of(value) == "K"):
-        what = "is a temperature" if found and found[0] else f"is {value}"
-        raise InputError(
-            f"{path} {what}, so a share of it means nothing; give its low and high value, as {path}=LOW:HIGH."
-        )
-    number, unit = found
+def _perturbations(
+    plant: Flowsheet, result: Result, requested: Mapping[str, object], fraction: float
+) -> dict[str, _Perturbation]:
+    """Return the perturbation of each requested input or, if there are none, of each default input that can move."""
+    if requested:
+        return {name: _perturbation(plant, result, name, given, fraction) for name, given in requested.items()}
+    perturbations = {}
+    for path in _DEFAULT_INPUTS:
+        with suppress(InputError):
+            perturbations[path] = _perturbation(plant, result, path, None, fraction)
+    return perturbations
+
+
+def _perturbation(plant: Flowsheet, result: Result, name: str, given: object, fraction: float) -> _Perturbation:
+    """Return the low and the high settings of one input, or of several that move together."""
+    with checks.naming_input(name):
+        given_ends = None if given is None else _read_low_and_high(given)
+    perturbation = _Perturbation({}, {})
+    for part in name.split("+"):
+        path = part.strip()
+        low, high = given_ends or _either_side(checks.current_value(plant, result, path), path, fraction)
+        checks.check_input([plant], path, [low, high])
+        perturbation.low[path] = low
+        perturbation.high[path] = high
+    return perturbation
+
+
+def _read_low_and_high(given: object) -> list[object]:
+    # A colon inside braces belongs to a value, as in a gas composition.
+    if isinstance(given, str) and ":" in given and "{" not in given:
+        ends = values.list_values(given.split(":"))
+    else:
+        ends = values.list_values(given)
+    if len(ends) != 2:
+        raise InputError(f"{given!r} is not a low and a high value; give two, as in 30%:55%")
+    return ends
+
+
+def _either_side(value: object, path: str, fraction: float) -> list[object]:
+    """Return a value lowered and raised by a fraction of itself. A whole number moves by at least 1."""
+    remedy = f"so a share of it means nothing; give its low and high value, as {path}=LOW:HIGH."
+    number, unit = values.split_unit(value) or (None, "")
+    if not number:
+        raise InputError(f"{path} is {value}, {remedy}")
+    if isinstance(value, float) and measure_of(value) == "K":
+        raise InputError(f"{path} is a temperature, {remedy}")
     if isinstance(value, int):
-        return [value + sign * max(1, round(share * value)) for sign in (-1, 1)]
-    return [values.text(number * (1 + sign * share), unit) for sign in (-1, 1)]
+        step = max(1, round(fraction * value))
+        return [value - step, value + step]
+    return [values.with_unit(number * (1 - fraction), unit), values.with_unit(number * (1 + fraction), unit)]
 
 
-def _told(settings: Mapping[str, object]) -> str:
-    told = (
-        f"{significant(found[0])} {found[1]}".strip() if (found := values.split(one)) else values.name(one)
-        for one in settings.values()
-    )
-    return ", ".join(dict.fromkeys(told))
+def _describe(settings: Mapping[str, object]) -> str:
+    """Return the distinct values of some settings as text."""
+    return ", ".join(dict.fromkeys(map(_describe_value, settings.values())))
+
+
+def _describe_value(value: object) -> str:
+    if (parts := values.split_unit(value)) is None:
+        return values.display_name(value)
+    number, unit = parts
+    return f"{significant(number)} {unit}".strip()

@@ -1,8 +1,8 @@
-"""Grids and lists of cases."""
+"""Solving a plant over a grid of values, or over a list of cases."""
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -11,72 +11,115 @@ from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.quantities import convert, display_unit
 from flowsheet.report.charts.studies import draw_lines
-from flowsheet.report.document import Table
+from flowsheet.report.document import Cell, Table
 from flowsheet.studies.batch import values
 from flowsheet.studies.batch.case_table import heading
-from flowsheet.studies.batch.result import Findings
-from flowsheet.studies.batch.runner import Cases, Options, campaign
+from flowsheet.studies.batch.result import StudyResult
+from flowsheet.studies.batch.runner import Cases, Options, open_runner
 from flowsheet.studies.batch.solving import Trial
 from flowsheet.studies.inputs import checks
-from flowsheet.studies.inputs.case_lists import ListedCases, listed_cases
+from flowsheet.studies.inputs.case_lists import CaseList, read_cases
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-_MOST_ROWS_SHOWN = 60
+_MAX_ROWS_SHOWN = 60
 _MAIN_FIGURES = ("net_power", "net_efficiency", "total_efficiency", "capital_cost", "electricity_cost", "gas_cost")
 
 
-class Sweep(Findings):
-    """A row for each case, in the order of the grid."""
+class Sweep(StudyResult):
+    """The result of `sweep`. Its one table, `cases`, has a row for each case, in the order of the grid."""
 
-    def __init__(self, title: str, cases: Cases, asked: Iterable[str]) -> None:
+    def __init__(self, title: str, cases: Cases, requested_figures: Iterable[str]) -> None:
         super().__init__(title, cases)
-        self._asked = list(asked)
+        self._requested_figures = list(requested_figures)
 
     def _measures(self) -> dict[str, str]:
+        """Return the measure of each figure that any case has, by name."""
         return {name: figure.measure for _, row in self._cases for name, figure in row.figures.items()}
 
     def _main_figures(self) -> list[str]:
-        found = self._measures()
-        usual = [name for name in _MAIN_FIGURES if name in found and name not in self._cases.sheet.inputs]
-        if set(usual) <= {"net_power"}:  # every plant has it, even one that is built to make something else
-            usual = [name for name in found if name not in self._asked]
-        return [*usual, *(name for name in self._asked if name in found)]
+        """Return the names of the figures to print, ending with those that the user asked for."""
+        available = self._measures()
+        main = [name for name in _MAIN_FIGURES if name in available and name not in self._cases.table.input_units]
+        # Every plant has a net power, even one that is built to make something else.
+        if set(main) <= {"net_power"}:
+            main = [name for name in available if name not in self._requested_figures]
+        return main + [name for name in self._requested_figures if name in available]
 
-    def _shown(self) -> list[Table]:
-        table, main = self._cases.sheet.table(itertools.islice(self._cases, _MOST_ROWS_SHOWN)), self._main_figures()
-        names = [column.name for column in table.columns]
-        kept = [at for at, name in enumerate(names) if at < names.index("status") or name.partition(" [")[0] in main]
-        cut = f"the first {_MOST_ROWS_SHOWN} cases and " * (len(self._cases.rows) > _MOST_ROWS_SHOWN)
-        return [replace(table.select(kept), notes=[f"These are {cut}the main figures; the table of cases has all."])]
+    def _printed_tables(self) -> list[Table]:
+        table = self._cases.table.to_table(itertools.islice(self._cases, _MAX_ROWS_SHOWN))
+        main_figures = self._main_figures()
+        headings = [column.name for column in table.columns]
+        status_index = headings.index("status")
+        kept_columns = []
+        for index, column_heading in enumerate(headings):
+            name, _, _ = column_heading.partition(" [")
+            if index < status_index or name in main_figures:
+                kept_columns.append(index)
+        shown = "the main figures"
+        if len(self._cases.rows) > _MAX_ROWS_SHOWN:
+            shown = f"the first {_MAX_ROWS_SHOWN} cases and {shown}"
+        return [replace(table.select(kept_columns), notes=[f"These are {shown}; the table of cases has all."])]
 
     def plot(self, file: File | None = None, *, figure: str | None = None) -> "Figure":
-        """Draw a figure against the input that has most values, with a line for each setting of the others."""
-        sheet, measures = self._cases.sheet, self._measures()
-        if not (measures and sheet.inputs):
-            raise InputError(
-                f"No case {'sets an input' if measures else 'has a solution'}, so there is nothing to plot."
-            )
+        """Draw a figure against the numeric input that has most values, with a line for each setting of the others.
+
+        Args:
+            file: a `.png`, `.svg` or `.pdf` file in which to save the chart.
+            figure: the name of the figure to draw. Default: the last of the main figures, which end with any that the
+                sweep was asked for.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            InputError: if no case has a solution or sets an input, the figure is unknown, Matplotlib is missing, or
+                the file cannot be written.
+        """
+        table = self._cases.table
+        measures = self._measures()
+        if not measures:
+            raise InputError("No case has a solution, so there is nothing to plot.")
+        if not table.input_units:
+            raise InputError("No case sets an input, so there is nothing to plot.")
         figure = figure or self._main_figures()[-1]
         if figure not in measures:
             raise unknown_name("figure", figure, measures, "The sweep")
-        cells = [{name: sheet.input_cell(trial.settings, name) for name in sheet.inputs} for trial, _ in self._cases]
-        along = max(sheet.inputs, key=lambda name: (sheet.inputs[name] is not None, len({one[name] for one in cells})))
-        unit, lines = display_unit(measures[figure]), dict[str, list[tuple[Any, float | None]]]()
-        for case, (_, row) in zip(cells, self._cases, strict=True):
-            label = ", ".join(
-                f"{name} = {values.text(cell, sheet.inputs[name] or '') if isinstance(cell, float) else cell}"
-                for name, cell in case.items()
-                if name != along and cell is not None
-            )
-            found = row.figures.get(figure)
-            if case[along] is not None:
-                lines.setdefault(label, []).append(
-                    (case[along], None if found is None else convert(found, found.measure, unit))
-                )
-        return draw_lines(self._title, heading(along, sheet.inputs[along] or ""), heading(figure, unit), lines, file)
+        case_inputs = [
+            {path: table.input_cell(trial.settings, path) for path in table.input_units} for trial, _ in self._cases
+        ]
+        x_path = self._x_axis(case_inputs)
+        y_unit = display_unit(measures[figure])
+        lines: dict[str, list[tuple[Any, float | None]]] = {}
+        for inputs, (_, row) in zip(case_inputs, self._cases, strict=True):
+            if inputs[x_path] is None:
+                continue
+            value = row.figures.get(figure)
+            y = None if value is None else convert(value, value.measure, y_unit)
+            lines.setdefault(self._line_label(inputs, x_path), []).append((inputs[x_path], y))
+        x_heading = heading(x_path, table.input_units[x_path] or "")
+        return draw_lines(self._title, x_heading, heading(figure, y_unit), lines, file)
+
+    def _x_axis(self, case_inputs: Sequence[Mapping[str, Cell]]) -> str:
+        """Return the path of the input that has most distinct values, preferring any numeric input to the others."""
+        units = self._cases.table.input_units
+
+        def suitability(path: str) -> tuple[bool, int]:
+            return units[path] is not None, len({inputs[path] for inputs in case_inputs})
+
+        return max(units, key=suitability)
+
+    def _line_label(self, inputs: Mapping[str, Cell], x_path: str) -> str:
+        """Return the label of the line on which a case lies: its inputs, other than that on the x axis."""
+        units = self._cases.table.input_units
+        parts = []
+        for path, cell in inputs.items():
+            if path != x_path and cell is not None:
+                text = values.with_unit(cell, units[path] or "") if isinstance(cell, float) else cell
+                parts.append(f"{path} = {text}")
+        return ", ".join(parts)
 
 
 def sweep(
@@ -86,53 +129,84 @@ def sweep(
     cases: "Iterable[Mapping[str, object]] | pd.DataFrame | File | None" = None,
     **options: Unpack[Options],
 ) -> Sweep:
-    """Solve every combination of some values. A case that has no solution is a row with its reason.
+    """Solve a plant for every combination of some values.
 
     Args:
         plant: a flowsheet, or text as `compare` takes it.
         vary: for each path, a list of values, or text such as "30%,50%" or "1MW:20MW:20". The last changes fastest.
-        cases: mappings from paths to values, or a data frame or file with a column for each path. Each is crossed
-            with `vary`.
+        cases: mappings from paths to values, or a data frame or file with a column for each path. Each case is
+            combined with every point of the grid in `vary`.
+        **options: `settings`, `figures`, `output`, `restart`, `workers` and `progress`; see `Options`.
+
+    Returns:
+        A row for each case. That of a case with no solution gives the reason.
+
+    Raises:
+        InputError: if there is nothing to vary; if a path, a kind of value or an option cannot be used; if there are
+            more than a million cases; or if the output cannot be written or resumed.
+        SolveError: if the workers stop.
 
     >>> table = sweep("screening", {"net_power": "1MW:3MW:3", "moisture": ["30 %", "50 %"]}).table()
     >>> table["net_power [kW]"].tolist()
     [1000.0, 1000.0, 2000.0, 2000.0, 3000.0, 3000.0]
     """
-    if not (vary or cases is not None) or not isinstance(vary, Mapping | None):
+    if (not vary and cases is None) or not isinstance(vary, Mapping | None):
         raise InputError(
             "A sweep needs something to vary: paths with their values, as in net_power=1MW:20MW:20, or cases."
         )
     axes = {}
     for path, given in (vary or {}).items():
-        with checks.about(path):
-            axes[path] = values.listed(given)
-    table = ListedCases([{}]) if cases is None else listed_cases(cases)
-    listed = table.cases
-    counts = [
-        one.count if isinstance(one, values.Steps) else len(one)
-        for one in (*[listed] * (cases is not None), *axes.values())
-    ]
-    values.check_size(math.prod(counts), f" ({' x '.join(f'{count:,}' for count in counts)})" * (len(counts) > 1))
-    given_to: dict[str, list[object]] = {path: list(axis) for path, axis in axes.items()}
-    trials = [
-        Trial({**case, **dict(zip(axes, point, strict=True))})
-        for case in listed
-        for point in itertools.product(*given_to.values())
-    ]
-    for case in listed:
-        for path, value in case.items():
-            if path in axes:
-                raise InputError(f"{path} is both varied and set by the cases; leave it out of one of them.")
-            given_to.setdefault(path, []).append(value)
+        with checks.naming_input(path):
+            axes[path] = values.read_values(given)
+    counts = [values.count_values(axis) for axis in axes.values()]
+    if cases is None:
+        case_list = CaseList([{}])
+    else:
+        case_list = read_cases(cases)
+        counts.insert(0, len(case_list.cases))
+    _check_grid_size(counts)
 
-    plants = checks.prepared([plant], options)
+    grid = {path: list(axis) for path, axis in axes.items()}
+    trials = [
+        Trial({**case, **dict(zip(grid, point, strict=True))})
+        for case in case_list.cases
+        for point in itertools.product(*grid.values())
+    ]
+    values_by_path = _values_by_path(grid, case_list)
+
+    plants = checks.prepare_plants([plant], options)
     [(label, base)] = plants.items()
-    for path, given_values in given_to.items():
-        check = checks.check_input if path in axes else table.check
-        check(checks.variants(base, (trial.settings for trial in trials)), path, given_values)
-    for path in options.get("figures", ()):
-        checks.check_figure(checks.variants(base, (trial.settings for trial in trials)), path)
-    design = {"cases": [list(axes), given_to, [list(case) for case in listed]]}
-    with campaign(plants, design, itertools.chain(*given_to.values()), **options) as study:
-        study.solve(trials)
-    return Sweep(f"Sweep of {label}", study.cases, options.get("figures", ()))
+
+    def variants() -> Iterator[Flowsheet]:
+        return checks.variants(base, (trial.settings for trial in trials))
+
+    for path, input_values in values_by_path.items():
+        if path in grid:
+            checks.check_input(variants(), path, input_values)
+        else:
+            case_list.check_input(variants(), path, input_values)
+    figures = options.get("figures", ())
+    for path in figures:
+        checks.check_figure(variants(), path)
+
+    design = {"cases": [list(grid), values_by_path, [list(case) for case in case_list.cases]]}
+    with open_runner(plants, design, itertools.chain(*values_by_path.values()), **options) as runner:
+        runner.solve(trials)
+    return Sweep(f"Sweep of {label}", runner.cases, figures)
+
+
+def _check_grid_size(counts: Sequence[int]) -> None:
+    """Raise `InputError` if a grid with these numbers of values along its axes is too large."""
+    breakdown = " x ".join(f"{count:,}" for count in counts) if len(counts) > 1 else ""
+    values.check_size(math.prod(counts), breakdown)
+
+
+def _values_by_path(grid: Mapping[str, list[object]], case_list: CaseList) -> dict[str, list[object]]:
+    """Return the values of each input, whether they come from the grid or from the listed cases."""
+    values_by_path = dict(grid)
+    for case in case_list.cases:
+        for path, value in case.items():
+            if path in grid:
+                raise InputError(f"{path} is both varied and set by the cases; leave it out of one of them.")
+            values_by_path.setdefault(path, []).append(value)
+    return values_by_path

@@ -5,7 +5,7 @@ import pytest
 from flowsheet import InputError, SolveError, builder
 from flowsheet.core import number
 from flowsheet.studies import compare
-from flowsheet.studies.inputs.plants import Case
+from flowsheet.studies.inputs.plants import PlantEntry
 from tests.economics.tiny import network, station
 from tests.support import si
 
@@ -79,8 +79,8 @@ def test_own_settings_outrank_common_ones():
 
 
 def test_text_may_hold_commas_and_colons():
-    case = Case.of("a b=dir/x.py:air.composition=N2: 0.7, O2: 0.3, n=2")
-    assert case == ("a b", "dir/x.py", {"air.composition": "N2: 0.7, O2: 0.3", "n": "2"})
+    entry = PlantEntry.read("a b=dir/x.py:air.composition=N2: 0.7, O2: 0.3, n=2")
+    assert entry == ("a b", "dir/x.py", {"air.composition": "N2: 0.7, O2: 0.3", "n": "2"})
 
 
 def test_a_wide_comparison_continues_below_with_its_units(monkeypatch):

@@ -135,9 +135,9 @@ def test_an_array_of_quantities_is_headed_by_its_symbol():
 
 
 def test_a_large_grid_reads_each_value_not_each_case_before_its_first_row(monkeypatch):
-    reads, split = [], values.split
-    monkeypatch.setattr(values, "split", lambda value: reads.append(value) or split(value))
-    monkeypatch.setattr(runner, "_portable", lambda trial: reads.append(trial) or trial)
+    reads, split = [], values.split_unit
+    monkeypatch.setattr(values, "split_unit", lambda value: reads.append(value) or split(value))
+    monkeypatch.setattr(runner, "_with_absolute_paths", lambda trial: reads.append(trial) or trial)
     counting(monkeypatch, stop_after=1)
     with pytest.raises(KeyboardInterrupt):
         sweep(formula(), dict.fromkeys("xyz", "1:30:30"))
@@ -288,7 +288,7 @@ def test_a_file_named_in_a_setting_counts_by_its_content(tail, tmp_path, monkeyp
 @pytest.mark.skipif(sys.platform == "win32", reason="It has no advisory locks")
 def test_a_second_study_cannot_take_an_output_in_use(tmp_path):
     out = tmp_path / "out.csv"
-    with runner.campaign({"first": formula()}, {}, output=out), pytest.raises(InputError, match="Another study"):
+    with runner.open_runner({"first": formula()}, {}, output=out), pytest.raises(InputError, match="Another study"):
         sweep(formula(), {"x": [1]}, output=out, restart=True)
     assert sweep(formula(), {"x": [1]}, output=out, restart=True).failed == 0
 
@@ -333,8 +333,10 @@ def test_many_lines_are_all_drawn_and_a_few_named():
 
 
 def test_the_command_stops_tidily_when_it_is_terminated(tmp_path, capsys, monkeypatch):
-    keep = runner.Campaign._keep
-    monkeypatch.setattr(runner.Campaign, "_keep", lambda *given: keep(*given) or signal.raise_signal(signal.SIGTERM))
+    keep = runner.StudyRunner._record
+    monkeypatch.setattr(
+        runner.StudyRunner, "_record", lambda *given: keep(*given) or signal.raise_signal(signal.SIGTERM)
+    )
     with pytest.raises(SystemExit, match="130"):
         main(["sweep", "screening", "--vary", "moisture=30%,50%", "--output", str(tmp_path / "out.csv")])
     assert "are kept in" in capsys.readouterr().err

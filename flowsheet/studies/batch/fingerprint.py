@@ -1,4 +1,7 @@
-"""Telling whether two studies are the same, so that one never resumes from the other's rows."""
+"""Hashes that tell whether two studies are the same, so that one never resumes from the other's rows.
+
+Journals on disk hold these hashes. Any change in what is hashed, or in its order, stops those studies from resuming.
+"""
 
 import dis
 import hashlib
@@ -15,57 +18,65 @@ from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.thermo.fuel import Fuel
 
-_DATA = (int, float, str, Equipment, Fuel)
+_HEX_DIGITS = 16
+_DATA_TYPES = (CodeType, int, float, str, Equipment, Fuel)
 
 
 def fingerprint(value: object) -> str:
-    """Hash what a value is, in a way that is the same in every process and every release."""
-    return hashlib.sha256(repr(_essence(value)).encode()).hexdigest()[:16]
+    """Return a hash of a value's content that is the same in every process and every release."""
+    return hashlib.sha256(repr(_canonical(value)).encode()).hexdigest()[:_HEX_DIGITS]
 
 
-def _essence(value: object) -> object:
+def _canonical(value: object) -> object:
+    """Return plain data whose `repr` identifies a value. A module, or the name of a file, counts by its content."""
     match value:
         case Flowsheet():
-            return _essence(definition_of(value).identity())
+            return _canonical(definition_of(value).identity())
         case Equipment():
-            given = {
+            non_defaults = {
                 name: getattr(value, name)
-                for name, one in value.parameters.items()
-                if getattr(value, name) != one.default
+                for name, parameter in value.parameters.items()
+                if getattr(value, name) != parameter.default
             }
-            return type(value).__name__, _essence(given)
+            return type(value).__name__, _canonical(non_defaults)
         case Fuel():
-            return _essence((value.dry_fractions, value.dry_hhv, value.moisture, value.phase))
+            return _canonical((value.dry_fractions, value.dry_hhv, value.moisture, value.phase))
         case ModuleType():
-            return _essence(value.__file__)
+            return _canonical(value.__file__)
         case CodeType():
-            return value.co_code, value.co_names, _essence(value.co_consts)
+            return value.co_code, value.co_names, _canonical(value.co_consts)
         case Mapping():
-            return sorted((str(key), _essence(one)) for key, one in value.items())
+            return sorted((str(key), _canonical(item)) for key, item in value.items())
         case list() | tuple():
-            return [_essence(one) for one in value]
+            return [_canonical(item) for item in value]
         case set() | frozenset():
-            return sorted(repr(_essence(one)) for one in value)
+            return sorted(repr(_canonical(item)) for item in value)
         case float():
             return float(value), getattr(value, "unit", getattr(value, "measure", ""))
-    if found := file_in(value):
-        return hashlib.sha256(found[0].read_bytes()).hexdigest(), found[1]
+    if named_file := file_in(value):
+        path, selector = named_file
+        return hashlib.sha256(path.read_bytes()).hexdigest(), selector
     return getattr(value, "__qualname__", None) or repr(value)
 
 
-def code_of(makers: Iterable[Any]) -> list[str]:
-    """Fingerprint the classes and functions of a script or notebook, with the functions and constants that they use.
+def script_fingerprints(callables: Iterable[Any]) -> list[str]:
+    """Return a fingerprint of each class or function of a script or notebook, and of each such one that it uses.
 
-    Its file will not serve: a notebook has none, and a script also holds what may change, like the number of workers.
+    Hashing the file would not do: a notebook has none, and a script also holds what may change between runs, such as
+    the number of workers.
     """
-    waiting, seen, marks = list(filter(_is_in_script, makers)), set(), []
-    while waiting:
-        if (maker := waiting.pop()) not in seen:
-            seen.add(maker)
-            parts = list(_parts(maker))
-            waiting += filter(_is_in_script, parts)
-            marks.append(fingerprint([maker, *(one for one in parts if _is_data(one) or _is_in_script(one))]))
-    return sorted(marks)
+    pending = list(filter(_is_in_script, callables))
+    seen = set()
+    fingerprints = []
+    while pending:
+        current = pending.pop()
+        if current in seen:
+            continue
+        seen.add(current)
+        dependencies = [value for value in _dependencies(current) if _is_data(value) or _is_in_script(value)]
+        pending += filter(_is_in_script, dependencies)
+        fingerprints.append(fingerprint([current, *dependencies]))
+    return sorted(fingerprints)
 
 
 def _is_in_script(value: object) -> bool:
@@ -73,33 +84,51 @@ def _is_in_script(value: object) -> bool:
 
 
 def _is_data(value: object) -> bool:
-    """Say whether a value can be fingerprinted: any other object may print its address."""
-    if isinstance(value, tuple | list | dict):
-        return all(map(_is_data, value.values() if isinstance(value, dict) else value))
-    return isinstance(value, (CodeType, *_DATA))
+    """Return whether a value is safe to fingerprint. The `repr` of any other object may hold its address."""
+    if isinstance(value, dict):
+        return all(map(_is_data, value.values()))
+    if isinstance(value, tuple | list):
+        return all(map(_is_data, value))
+    return isinstance(value, _DATA_TYPES)
 
 
-def _parts(maker: Any) -> Iterator[object]:
-    if isinstance(maker, Builder):
-        yield inspect.unwrap(maker)
-        yield from (one.default for one in maker.parameters.values())
-    elif isinstance(maker, type):
-        yield from maker.__bases__
-        for name, one in vars(maker).items():
-            if isinstance(one, Parameter):
-                yield one.default
-            elif not name.startswith("_") or callable(one):
-                yield getattr(one, "fget", None) or getattr(one, "__func__", one)
+def _dependencies(owner: Any) -> Iterator[object]:
+    """Yield the code and the values on which a builder, a class or a function directly depends."""
+    if isinstance(owner, Builder):
+        yield inspect.unwrap(owner)
+        yield from (parameter.default for parameter in owner.parameters.values())
+    elif isinstance(owner, type):
+        yield from _class_dependencies(owner)
     else:
-        yield from (maker.__code__, *(maker.__defaults__ or ()), *(maker.__kwdefaults__ or {}).values())
-        yield from (maker.__globals__.get(name) for name in _names_in(maker.__code__))
-        for cell in maker.__closure__ or ():
-            with suppress(ValueError):
-                yield cell.cell_contents
+        yield from _function_dependencies(owner)
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
+def _class_dependencies(cls: type) -> Iterator[object]:
+    yield from cls.__bases__
+    for name, member in vars(cls).items():
+        if isinstance(member, Parameter):
+            yield member.default
+        elif not name.startswith("_") or callable(member):
+            # A property, a static method or a class method counts as the function that it wraps.
+            yield getattr(member, "fget", None) or getattr(member, "__func__", member)
+
+
+def _function_dependencies(function: FunctionType) -> Iterator[object]:
+    yield function.__code__
+    yield from function.__defaults__ or ()
+    yield from (function.__kwdefaults__ or {}).values()
+    yield from (function.__globals__.get(name) for name in _global_names(function.__code__))
+    for cell in function.__closure__ or ():
+        # Reading an empty cell raises.
+        with suppress(ValueError):
+            yield cell.cell_contents
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    """Yield the global names that some code reads, including those in its nested functions."""
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "LOAD_GLOBAL":
+            yield instruction.argval
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from _global_names(constant)

@@ -16,51 +16,76 @@ from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.loading import installed_packages
 
 
-def makers_of(plants: Iterable[Flowsheet], values: Iterable[object]) -> set[Any]:
-    """Find the classes and functions behind some plants and settings."""
-    makers: set[Any] = {value if isinstance(value, FunctionType | type) else type(value) for value in values}
+def callables_behind(plants: Iterable[Flowsheet], values: Iterable[object]) -> set[Any]:
+    """Return the classes and functions from which some plants, and some values to be set in them, are made."""
+    callables: set[Any] = {value if isinstance(value, FunctionType | type) else type(value) for value in values}
     for plant in plants:
-        network, origin = definition_of(plant).network(), definition_of(plant).origin
-        makers.update(map(type, (*network.units.values(), *network.composites.values(), *network.accounts.values())))
-        makers.update([origin.builder] if origin else [])
-    return makers
+        definition = definition_of(plant)
+        network = definition.network()
+        equipment = (*network.units.values(), *network.composites.values(), *network.accounts.values())
+        callables.update(map(type, equipment))
+        if definition.origin:
+            callables.add(definition.origin.builder)
+    return callables
 
 
-def own_modules(makers: Iterable[Any]) -> list[ModuleType]:
-    """Find the user's modules behind some classes and functions, and the loaded modules that lie beside those."""
-    libraries = {*(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")), *site.getsitepackages()}
-    libraries.add(site.getusersitepackages())
-    installed = {"flowsheet", "__main__", *installed_packages()}
+def user_modules(callables: Iterable[Any]) -> list[ModuleType]:
+    """Return the user's modules that define some classes and functions, and the loaded modules in the same folders."""
+    library_folders = (
+        *(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")),
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+    )
+    excluded_packages = {"flowsheet", "__main__", *installed_packages()}
 
-    def folder(name: str) -> Path | None:
-        file = vars(sys.modules[name]).get("__file__") if isinstance(sys.modules.get(name), ModuleType) else None
-        if not isinstance(file, str) or not file.endswith(".py"):
-            return None
-        return None if file.startswith(tuple(libraries)) else Path(file).parent
+    def is_user_module(name: str) -> bool:
+        return name.partition(".")[0] not in excluded_packages
 
-    def is_own(name: str) -> bool:
-        return name.partition(".")[0] not in installed
+    # The folder of a script counts too, for the modules beside it.
+    defining_modules = {item.__module__ for item in callables}
+    folders = {
+        _source_folder(name, library_folders) for name in defining_modules if is_user_module(name) or name == "__main__"
+    }
+    folders.discard(None)
+    if not folders:
+        return []
+    return [
+        sys.modules[name]
+        for name in sorted(sys.modules)
+        if is_user_module(name) and _source_folder(name, library_folders) in folders
+    ]
 
-    homes = {maker.__module__ for maker in makers}
-    folders = {folder(name) for name in homes if is_own(name) or name == "__main__"} - {None}
-    return [sys.modules[name] for name in sorted(sys.modules) if folders and is_own(name) and folder(name) in folders]
+
+def _source_folder(module_name: str, library_folders: tuple[str, ...]) -> Path | None:
+    """Return the folder of a loaded module's `.py` file; None if it has no such file, or is part of a library."""
+    module = sys.modules.get(module_name)
+    if not isinstance(module, ModuleType):
+        return None
+    file = vars(module).get("__file__")
+    if not isinstance(file, str) or not file.endswith(".py") or file.startswith(library_folders):
+        return None
+    return Path(file).parent
 
 
-def packed(value: object, modules: Sequence[ModuleType]) -> bytes:
-    """Pickle a value, with the code of whatever it uses from some modules."""
+def serialise(value: object, modules: Sequence[ModuleType]) -> bytes:
+    """Return a pickle of a value that includes the code of whatever it uses from `modules`."""
     import cloudpickle
 
-    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, one: object) -> Any:
-            if isinstance(one, Builder) and one.__module__ in {"__main__", *(module.__name__ for module in modules)}:
-                return one.parts()
-            return super().reducer_override(one)
+    sent_by_value = {"__main__", *(module.__name__ for module in modules)}
 
-    added = [module for module in modules if module.__name__ not in cloudpickle.list_registry_pickle_by_value()]
-    for module in added:
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, item: object) -> Any:
+            if isinstance(item, Builder) and item.__module__ in sent_by_value:
+                return item.parts()
+            return super().reducer_override(item)
+
+    already_registered = cloudpickle.list_registry_pickle_by_value()
+    newly_registered = [module for module in modules if module.__name__ not in already_registered]
+    for module in newly_registered:
         cloudpickle.register_pickle_by_value(module)
     try:
-        Pickler(stream := io.BytesIO()).dump(value)
+        stream = io.BytesIO()
+        Pickler(stream).dump(value)
         return stream.getvalue()
     except Exception as error:
         raise InputError(
@@ -68,10 +93,13 @@ def packed(value: object, modules: Sequence[ModuleType]) -> bytes:
             "them, or run on one worker."
         ) from error
     finally:
-        for module in added:
+        for module in newly_registered:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def portable(value: object) -> object:
-    """Make a setting mean the same in a process with another working folder."""
-    return f"{Path.cwd() / found[0]}{found[1]}" if (found := file_in(value)) else value
+def with_absolute_path(value: object) -> object:
+    """Return a setting with any file in it named absolutely, for a process that has another working folder."""
+    if named_file := file_in(value):
+        path, selector = named_file
+        return f"{Path.cwd() / path}{selector}"
+    return value

@@ -1,22 +1,17 @@
-"""What every study of many cases gives back."""
+"""The base class of what a sweep, a sensitivity study, Monte Carlo and an optimisation return."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.formats.printing import Tables, Tabulated
 from flowsheet.studies.batch.runner import Cases
 from flowsheet.studies.batch.solving import OK
 
-if TYPE_CHECKING:
-    pass
-
-_MOST_REASONS = 5
+_MAX_MESSAGES_SHOWN = 5
 
 
-class Findings(Tabulated):
-    """Tables that print in a terminal or a notebook, and come as pandas data frames.
+class StudyResult(Tabulated):
+    """The result of a study of many cases. It prints as a report, and gives its tables as pandas data frames.
 
     The table `cases` has a row for every solve. Its inputs stay in the units in which they were given.
     """
@@ -24,49 +19,50 @@ class Findings(Tabulated):
     _described_as = "This study"
 
     def __init__(self, title: str, cases: Cases) -> None:
-        self._title, self._cases = title, cases
+        self._title = title
+        self._cases = cases
 
     @property
     def failed(self) -> int:
-        """How many cases have no solution. The `status` column of the cases gives each one's reason."""
+        """The number of cases that have no solution. The `status` column of the cases gives the reason for each."""
         return self._cases.failed
 
-    def _own_tables(self) -> Mapping[str, Table]:
-        """Give the study's own tables, by name, the main one first."""
+    def _study_tables(self) -> Mapping[str, Table]:
+        """Return the tables particular to this kind of study, by name, the main one first."""
         return {}
 
-    def _statements(self) -> list[str]:
-        """Say what was found."""
+    def _conclusions(self) -> list[str]:
+        """Return the sentences that the report prints above its tables."""
         return []
 
-    def _shown(self) -> list[Table]:
-        return list(self._own_tables().values())
+    def _printed_tables(self) -> list[Table]:
+        return list(self._study_tables().values())
 
-    def _matters(self, number: int) -> bool:
-        """Say whether the warnings of a case, counted from 1, bear on what was found."""
+    def _prints_warnings_of(self, case_number: int) -> bool:
+        """Return whether the report lists the warnings of a case, counted from 1."""
         return True
 
     def _tables(self) -> Tables:
-        return {**self._own_tables(), "cases": self._cases.table}
+        return {**self._study_tables(), "cases": self._cases.to_table}
 
     def _document(self) -> Document:
         rows = [row for _, row in self._cases]
-        failures = [(str(number), row.status) for number, row in enumerate(rows, 1) if row.status != OK]
-        warned = [(str(number), row.warnings) for number, row in enumerate(rows, 1) if row.warnings]
+        failures = [(number, row.status) for number, row in enumerate(rows, 1) if row.status != OK]
+        warnings = [(number, row.warnings) for number, row in enumerate(rows, 1) if row.warnings]
         tally = f"{len(rows) - len(failures):,} of {len(rows):,} cases solved"
-        tally += f", {len(warned):,} with warnings." if warned else "."
-        remarks = [
-            _first_few(Table(title, [Column("Case"), Column(heading, prose=True)], found))
-            for title, heading, found in (
-                ("Cases with no solution", "Reason", failures),
-                ("Warnings", "Warning", [one for one in warned if self._matters(int(one[0]))]),
-            )
+        if warnings:
+            tally += f", {len(warnings):,} with warnings"
+        printed_warnings = [(number, text) for number, text in warnings if self._prints_warnings_of(number)]
+        message_tables = [
+            _message_table("Cases with no solution", "Reason", failures),
+            _message_table("Warnings", "Warning", printed_warnings),
         ]
-        return Document(self._title, [tally, *self._statements()], [*self._shown(), *remarks])
+        return Document(self._title, [f"{tally}.", *self._conclusions()], [*self._printed_tables(), *message_tables])
 
 
-def _first_few(table: Table) -> Table:
-    more = len(table.rows) - _MOST_REASONS
-    return replace(
-        table, rows=table.rows[:_MOST_REASONS], notes=[f"The table of cases has {more:,} more."] * (more > 0)
-    )
+def _message_table(title: str, heading: str, messages: Sequence[tuple[int, str]]) -> Table:
+    """Return a table of the first few messages by case number, with a note of how many are left out."""
+    rows = [(str(number), text) for number, text in messages[:_MAX_MESSAGES_SHOWN]]
+    left_out = len(messages) - len(rows)
+    notes = [f"The table of cases has {left_out:,} more."] if left_out else []
+    return Table(title, [Column("Case"), Column(heading, prose=True)], rows, notes)

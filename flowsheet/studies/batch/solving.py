@@ -15,34 +15,38 @@ from flowsheet.results.solved import SolvedPlant
 from flowsheet.solver.convergence import WarmStart
 
 OK = "ok"
-# Whatever a user's own code raises, `sys.exit` included, is the reason of one case and not the end of the study.
-FAULTS = (Exception, SystemExit)
+# Whatever a user's own code raises, `sys.exit` included, fails one case and does not end the study.
+CASE_ERRORS = (Exception, SystemExit)
 
 
 class Trial(NamedTuple):
-    """Settings for one of a study's plants, which is named by its place among them."""
+    """A case to solve: settings by path, and the index of the study's plant to which they apply.
+
+    Journals hold a fingerprint of each trial, so its fields and their order must not change.
+    """
 
     settings: Mapping[str, object]
     plant: int = 0
 
 
 @cache
-def _layout(columns: tuple[tuple[str, str], ...]) -> dict[str, tuple[int, str]]:
-    return {name: (at, measure) for at, (name, measure) in enumerate(columns)}
+def _shared_layout(columns: tuple[tuple[str, str], ...]) -> dict[str, tuple[int, str]]:
+    """Return the index and measure of each figure by name, as one object for all rows with the same columns."""
+    return {name: (index, measure) for index, (name, measure) in enumerate(columns)}
 
 
 class Figures(Mapping[str, Measured]):
-    """A case's figures, at 8 bytes each: rows share their names and measures, as a study may keep a million."""
+    """A case's figures, at 8 bytes each. Rows share their names and measures, as a study may keep a million."""
 
     __slots__ = ("_layout", "_numbers")
 
     def __init__(self, figures: Mapping[str, Measured]) -> None:
-        self._layout = _layout(tuple((name, figure.measure) for name, figure in figures.items()))
+        self._layout = _shared_layout(tuple((name, figure.measure) for name, figure in figures.items()))
         self._numbers = array("d", figures.values())
 
     def __getitem__(self, name: str) -> Measured:
-        at, measure = self._layout[name]
-        return Measured(self._numbers[at], measure)
+        index, measure = self._layout[name]
+        return Measured(self._numbers[index], measure)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._layout)
@@ -55,7 +59,7 @@ class Figures(Mapping[str, Measured]):
 
 
 class Row(NamedTuple):
-    """What came of a trial. `status` is `ok`, or the reason why there are no figures."""
+    """The result of a trial. `status` is `ok`, or the reason why there are no figures."""
 
     status: str
     figures: Mapping[str, Measured] = {}
@@ -77,31 +81,37 @@ class Job(NamedTuple):
 
 
 def solve_each(job: Job, trials: Sequence[Trial]) -> Iterator[Row]:
-    """Solve trials in turn. The rows depend on nothing but the arguments, so it does not matter where this runs."""
+    """Yield the row of each trial in turn. The rows depend only on the arguments, not on where this runs."""
     starts = [plant.start for plant in job.plants]
-    for settings, index in trials:
+    for trial in trials:
         try:
-            solved, next_start = _solve(job.plants[index].definition.set(settings), starts[index])
-            row = _row(solved, job.figures)
-            starts[index] = next_start
-        except FAULTS as error:
-            reason = str(error) if isinstance(error, FlowsheetError) else f"{type(error).__name__}: {error}"
-            row = Row(" ".join(reason.split()))
+            definition = job.plants[trial.plant].definition.set(trial.settings)
+            solved, next_start = _solve_warm_or_cold(definition, starts[trial.plant])
+            row = _solved_row(solved, job.figures)
+            starts[trial.plant] = next_start
+        except CASE_ERRORS as error:
+            row = _failed_row(error)
         yield row
 
 
-def solve_shipped(job: bytes, trials: bytes) -> list[Row]:
-    """Solve a batch that was sent to another process."""
+def solve_pickled(job: bytes, trials: bytes) -> list[Row]:
+    """Return the rows of a batch that was sent to another process."""
     return list(solve_each(pickle.loads(job), pickle.loads(trials)))
 
 
-def _solve(definition: Definition, start: WarmStart) -> tuple[SolvedPlant, WarmStart]:
+def _solve_warm_or_cold(definition: Definition, start: WarmStart) -> tuple[SolvedPlant, WarmStart]:
     """Solve from the previous case's solution, or else from a cold start, so that no case fails because of another."""
     with suppress(SolveError):
         return solve_plant(definition, start)
     return solve_plant(definition, WarmStart())
 
 
-def _row(solved: SolvedPlant, paths: Sequence[str]) -> Row:
+def _solved_row(solved: SolvedPlant, paths: Sequence[str]) -> Row:
     requested = {path: solved.figure(path) for path in paths if path in solved}
     return Row(OK, Figures({**solved.summary, **requested}), " ".join(solved.warnings))
+
+
+def _failed_row(error: BaseException) -> Row:
+    """Return a row whose status is the error's message, on one line."""
+    reason = str(error) if isinstance(error, FlowsheetError) else f"{type(error).__name__}: {error}"
+    return Row(" ".join(reason.split()))

@@ -1,5 +1,6 @@
-"""The inputs that a study varies and the figure that it aims at, checked before anything is solved."""
+"""Checks on the inputs that a study varies and on the figures that it reports, made before its cases are solved."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
@@ -13,30 +14,39 @@ from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import parse
 from flowsheet.studies.batch import values
 from flowsheet.studies.batch.runner import Options, check_options
-from flowsheet.studies.batch.solving import FAULTS
-from flowsheet.studies.inputs.plants import SIZE, build_all, labelled
+from flowsheet.studies.batch.solving import CASE_ERRORS
+from flowsheet.studies.inputs.plants import SIZE_PATH, build_all, label_plants
 
-_USUAL_TARGETS = ("electricity_cost", "economics.product_cost", "net_efficiency")
-_MOST_VARIANTS = 20
-_Found = TypeVar("_Found")
+# In order of preference.
+_DEFAULT_TARGETS = ("electricity_cost", "economics.product_cost", "net_efficiency")
+_MAX_VARIANTS = 20
+_T = TypeVar("_T")
 
 
-def prepared(plants: Iterable[object], options: Options) -> dict[str, Flowsheet]:
-    """Build a study's plants, by label, with its settings. One left at its default size gets that of the first."""
+def prepare_plants(plants: Iterable[object], options: Options) -> dict[str, Flowsheet]:
+    """Check a study's options, and return its plants by label, built with its settings.
+
+    A plant that was left at its default size gets the size of the first.
+    """
     check_options(options)
-    if not (cases := labelled(list(plants))):
+    entries = label_plants(list(plants))
+    if not entries:
         raise InputError("A study needs a plant, such as 'gas_engine'.")
-    built = build_all(cases, options.get("settings") or {})[0]
-    sizes = [one.value for one in definition_of(built[0]).network().specifications if one.target == SIZE]
-    for case, plant in zip(cases[1:], built[1:], strict=True):
-        if sizes and SIZE not in (options.get("settings") or {}) and case.has_other_default_size(parse(sizes[0], "W")):
-            plant.set(SIZE, sizes[0])
-    return {case.label: plant for case, plant in zip(cases, built, strict=True)}
+    settings = options.get("settings") or {}
+    flowsheets, _ = build_all(entries, settings)
+    specifications = definition_of(flowsheets[0]).network().specifications
+    size_specification = next((spec for spec in specifications if spec.target == SIZE_PATH), None)
+    if size_specification is not None and SIZE_PATH not in settings:
+        size = size_specification.value
+        for entry, flowsheet in zip(entries[1:], flowsheets[1:], strict=True):
+            if entry.has_other_default_size(parse(size, "W")):
+                flowsheet.set(SIZE_PATH, size)
+    return {entry.label: flowsheet for entry, flowsheet in zip(entries, flowsheets, strict=True)}
 
 
 @contextmanager
-def about(path: str) -> Iterator[None]:
-    """Name the input in any complaint about its values."""
+def naming_input(path: str) -> Iterator[None]:
+    """Put an input's path in front of any `InputError` about its values."""
     require_text(path, "a path", "net_power")
     try:
         yield
@@ -44,49 +54,68 @@ def about(path: str) -> Iterator[None]:
         raise InputError(f"The values of {path}: {str(error).rstrip('.')}.") from None
 
 
-def declaration(plant: Flowsheet, path: str) -> Parameter[Any]:
-    """Find what a path would set, or refuse it with the nearest right name."""
+def find_parameter(plant: Flowsheet, path: str) -> Parameter[Any]:
+    """Return the declaration of what a path sets: a `build` parameter, a specified value or a unit's parameter.
+
+    Raises:
+        InputError: if the path is unknown, or the solver varies it to meet a specification.
+    """
     require_text(path, "a path", "net_power")
-    if path in (built_with := definition_of(plant).build_parameters):
-        return built_with[path]
-    network = definition_of(plant).network()
-    for one in network.specifications:
-        if one.vary == path:
-            raise InputError(f"{path} is already varied to meet {one.target}; vary {one.target}, or release it.")
-        if one.target == path and not _is_parameter(plant, path):
-            return number(resolve(network, path).measure or "", "specified", bounds=(-float("inf"), float("inf")))
+    definition = definition_of(plant)
+    if path in definition.build_parameters:
+        return definition.build_parameters[path]
+    network = definition.network()
+    for spec in network.specifications:
+        if spec.vary == path:
+            raise InputError(f"{path} is already varied to meet {spec.target}; vary {spec.target}, or release it.")
+        if spec.target == path and not _is_unit_parameter(plant, path):
+            return number(resolve(network, path).measure or "", "specified", bounds=(-math.inf, math.inf))
     if "." not in path:
+        # Called for its error, which suggests the nearest right name.
         plant.copy().set(path, None)
-    return network.parameter(path)[2]
+    _, _, parameter = network.parameter(path)
+    return parameter
 
 
-def is_whole(declared: Parameter[Any], *given: float) -> bool:
-    """Say whether an input takes whole numbers only. One that merely has a whole default does if these are whole."""
-    return "whole number" in declared.accepts or (type(declared.default) is int and all(one % 1 == 0 for one in given))
+def takes_whole_numbers(parameter: Parameter[Any], *given: float) -> bool:
+    """Return whether an input takes whole numbers only. One with a whole default does if all those `given` are."""
+    if "whole number" in parameter.accepts:
+        return True
+    return type(parameter.default) is int and all(value % 1 == 0 for value in given)
 
 
-def _is_parameter(plant: Flowsheet, path: str) -> bool:
-    with suppress(InputError):
-        return bool(definition_of(plant).network().parameter(path))
-    return False
+def _is_unit_parameter(plant: Flowsheet, path: str) -> bool:
+    try:
+        definition_of(plant).network().parameter(path)
+    except InputError:
+        return False
+    return True
 
 
 def variants(plant: Flowsheet, cases: Iterable[Mapping[str, object]]) -> Iterator[Flowsheet]:
-    """Give the plant, and then the differently wired ones that some cases make of it."""
+    """Yield the plant, and then the first few variants that the cases make of it, which may have other paths.
+
+    Variants differ in those parameters of `build` that are not quantities, such as the choice of a model.
+    """
     yield plant
-    named = {name for name, one in definition_of(plant).build_parameters.items() if not one.measures}
+    build_parameters = definition_of(plant).build_parameters
+    option_names = {name for name, parameter in build_parameters.items() if not parameter.measures}
     seen: list[dict[str, object]] = [{}]
     for case in cases:
-        if (choices := {name: case[name] for name in named if name in case}) not in seen:
-            seen.append(choices)
-            with suppress(*FAULTS):
-                (variant := plant.copy()).set(choices)
-                yield variant
-            if len(seen) > _MOST_VARIANTS:
-                return
+        choices = {name: case[name] for name in option_names if name in case}
+        if choices in seen:
+            continue
+        seen.append(choices)
+        with suppress(*CASE_ERRORS):
+            variant = plant.copy()
+            variant.set(choices)
+            yield variant
+        if len(seen) > _MAX_VARIANTS:
+            return
 
 
-def _in_any(plants: Iterable[Flowsheet], look_up: Callable[[Flowsheet], _Found]) -> _Found:
+def _look_up_in_any(plants: Iterable[Flowsheet], look_up: Callable[[Flowsheet], _T]) -> _T:
+    """Return the first look-up that succeeds. If it fails in every plant, raise the error of the first."""
     errors = []
     for plant in plants:
         try:
@@ -96,69 +125,85 @@ def _in_any(plants: Iterable[Flowsheet], look_up: Callable[[Flowsheet], _Found])
     raise errors[0]
 
 
-def check_input(plants: Iterable[Flowsheet], path: str, given: Iterable[object]) -> Parameter[Any]:
-    """Refuse an unknown path, and a value of the wrong kind. One that is merely out of bounds becomes a failed case."""
-    declared = _in_any(plants, lambda plant: declaration(plant, path))
-    for value in {kind_of(value): value for value in given}.values():
-        check_value(declared, path, value)
-    return declared
+def check_input(plants: Iterable[Flowsheet], path: str, input_values: Iterable[object]) -> Parameter[Any]:
+    """Return the declaration of an input, from the first plant that has it.
+
+    Raises:
+        InputError: if no plant has the path, or a value is of the wrong kind. A number that is merely out of bounds
+            passes, and becomes a failed case.
+    """
+    parameter = _look_up_in_any(plants, lambda plant: find_parameter(plant, path))
+    examples = {kind_of(value): value for value in input_values}
+    for value in examples.values():
+        check_value(parameter, path, value)
+    return parameter
 
 
 def kind_of(value: object) -> str:
-    """Give text that is the same for values that need checking only once, such as numbers in one unit."""
-    return found[1] if (found := values.split(value)) else repr(value)
+    """Return a key that is shared by values that need checking only once, such as numbers in one unit."""
+    unit = values.unit_of(value)
+    return repr(value) if unit is None else unit
 
 
-def check_value(declared: Parameter[Any], path: str, value: object) -> None:
-    """Refuse a value of the wrong kind."""
-    if not values.split(value):
-        declared.read(value, "The study", path)
-    elif declared.measures:
-        with about(path):
-            if isinstance(declared.default, Price):
-                read_money(
-                    value, [one.removeprefix("money/") for one in declared.measures], str(declared.given_default)
-                )
+def check_value(parameter: Parameter[Any], path: str, value: object) -> None:
+    """Raise `InputError` if a value is of the wrong kind. Of a number, only the unit is checked."""
+    if not values.is_numeric(value):
+        parameter.read(value, "The study", path)
+    elif parameter.measures:
+        with naming_input(path):
+            if isinstance(parameter.default, Price):
+                bases = [measure.removeprefix("money/") for measure in parameter.measures]
+                read_money(value, bases, str(parameter.given_default))
             else:
-                parse(value, *declared.measures)
+                parse(value, *parameter.measures)
 
 
 def check_figure(plants: Iterable[Flowsheet], path: str) -> str:
-    """Refuse a path that is not one number, and give its measure."""
-    reading = _in_any(plants, lambda plant: resolve(definition_of(plant).network(), path))
+    """Return the measure of a figure. Raise `InputError` if no plant has the path, or it is not one number."""
+    reading = _look_up_in_any(plants, lambda plant: resolve(definition_of(plant).network(), path))
     if not reading.scalar:
         raise InputError(f"{path} is not one number, so a study cannot report it; name one property of it.")
     return reading.measure or ""
 
 
-def target_of(plant: Flowsheet, target: str | None, solved: Result | None = None) -> str:
-    """Give the figure that a study is about: unless one is named, the cost of the product, or else the efficiency."""
+def choose_target(plant: Flowsheet, target: str | None, solved: Result | None = None) -> str:
+    """Return the path of a study's target: the one named, or else the cost of the product, or else the efficiency."""
     if target is None:
         result = plant.copy().solve() if solved is None else solved
-        if (target := next((path for path in _USUAL_TARGETS if path in result), None)) is None:
+        target = next((path for path in _DEFAULT_TARGETS if path in result), None)
+        if target is None:
             raise InputError(f"{plant.name} has no cost or efficiency to study; name a figure as the target.")
     check_figure([plant], target)
     return target
 
 
-def present_value(plant: Flowsheet, result: Result, path: str) -> object:
-    """Give the value that an input has now. For one that was left open, that is what the plant made of it."""
-    declared, definition = declaration(plant, path), definition_of(plant)
+def current_value(plant: Flowsheet, result: Result, path: str) -> object:
+    """Return the value that an input has now. For one that was left open, it is the value in the plant's `result`."""
+    parameter = find_parameter(plant, path)
+    definition = definition_of(plant)
+    value = None
+    result_paths = [path]
     if path in definition.build_parameters:
         given = definition.given_arguments
-        value = declared.read(given[path], plant.name, path) if path in given else declared.default
-        # An open `moisture` is that of the source to which the builder would pass it, or of what that supplies.
-        heirs = [
-            f"{owner}.{path}"
-            for name, unit in definition_of(plant).network().units.items()
-            if not unit.inlets and path in unit.parameters
-            for owner in (name, *(f"{name}.{port}" for port in unit.outlets))
-        ]
-        read_at = next((one for one in (path, *heirs) if one in result), path)
-    else:
+        value = parameter.read(given[path], plant.name, path) if path in given else parameter.default
+        result_paths += _source_paths(plant, path)
+    elif _is_unit_parameter(plant, path):
         owner, _, name = path.rpartition(".")
-        value, read_at = (
-            getattr(definition_of(plant).network().equipment(owner), name) if _is_parameter(plant, path) else None,
-            path,
-        )
-    return solved_plant(result).figure(read_at) if value is None and read_at in result else value
+        value = getattr(definition.network().equipment(owner), name)
+    if value is not None:
+        return value
+    for result_path in result_paths:
+        if result_path in result:
+            return solved_plant(result).figure(result_path)
+    return None
+
+
+def _source_paths(plant: Flowsheet, name: str) -> Iterator[str]:
+    """Yield the paths at which a `build` parameter that was left open, such as `moisture`, may have a value.
+
+    They are on each source that has a parameter of that name, and on the streams that it supplies.
+    """
+    for unit_name, unit in definition_of(plant).network().units.items():
+        if not unit.inlets and name in unit.parameters:
+            yield f"{unit_name}.{name}"
+            yield from (f"{unit_name}.{port}.{name}" for port in unit.outlets)

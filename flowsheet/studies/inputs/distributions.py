@@ -1,4 +1,4 @@
-"""What is known of an uncertain input."""
+"""The probability distribution of an uncertain input."""
 
 import math
 import re
@@ -12,84 +12,129 @@ from flowsheet.core.parameters import Parameter
 from flowsheet.errors import InputError, unknown_name
 from flowsheet.quantities import convert, parse
 from flowsheet.studies.batch import values
-from flowsheet.studies.inputs.checks import is_whole
+from flowsheet.studies.inputs.checks import takes_whole_numbers
 from flowsheet.thermo.species import Vector
 
-_CALL = re.compile(r"\s*([A-Za-z_]+)\s*\((.*)\)\s*", re.S)
-_FORMS = {
+_CALL = re.compile(r"\s*(?P<name>[A-Za-z_]+)\s*\((?P<arguments>.*)\)\s*", re.S)
+_ARGUMENT_NAMES = {
     "uniform": ("LOW", "HIGH"),
     "triangular": ("LOW", "LIKELIEST", "HIGH"),
     "normal": ("MEAN", "DEVIATION"),
     "lognormal": ("MEDIAN", "FACTOR"),
 }
+# These have an endless tail, so they are truncated at the input's bounds.
+_TRUNCATED = ("normal", "lognormal")
+_MIN_PROBABILITY_IN_BOUNDS = 0.5
+# Probabilities are kept this far from 0 and 1, where a quantile may be infinite.
+_PROBABILITY_MARGIN = 1e-12
 
 
 class Distribution(NamedTuple):
-    """`examples` are values to check against the plant; `values_at` turns shares of probability into values."""
+    """The distribution of one input.
+
+    Attributes:
+        examples: values to check against the plant.
+        quantiles: takes cumulative probabilities and the input's declaration, and returns a value to set for each.
+    """
 
     examples: list[object]
-    values_at: Callable[[Vector, Parameter[Any]], list[object]]
+    quantiles: Callable[[Vector, Parameter[Any]], list[object]]
 
 
-def distribution(given: object) -> Distribution:
-    """Read one of the `_FORMS`, `LOW:HIGH` for a uniform one, or a list of equally likely values."""
+def read_distribution(given: object) -> Distribution:
+    """Return the distribution meant by text such as `normal(MEAN, DEVIATION)`, a range, or a list of values.
+
+    A range is uniform, and the values of a list are equally likely.
+    """
     if isinstance(given, str) and (call := _CALL.fullmatch(given)):
-        return _named(call[1].lower(), [part.strip() for part in call[2].split(",")])
+        arguments = [argument.strip() for argument in call["arguments"].split(",")]
+        return _named_distribution(call["name"].lower(), arguments)
     if values.is_range(given):
-        low, high, unit = values.ends(given)
-        return _named("uniform", [values.text(low, unit), values.text(high, unit)])
-    if len(choices := values.all_of(given)) < 2:
-        forms = ", ".join(f"{name}({', '.join(parts)})" for name, parts in _FORMS.items())
-        raise InputError(f"{given!r} is not uncertain; give a list of values, or one of {forms}")
-    return Distribution(choices, lambda shares, _: [choices[int(share * len(choices))] for share in shares])
+        low, high, unit = values.read_range(given)
+        return _named_distribution("uniform", [values.with_unit(low, unit), values.with_unit(high, unit)])
+    choices = values.list_values(given)
+    if len(choices) < 2:
+        signatures = ", ".join(map(_signature, _ARGUMENT_NAMES))
+        raise InputError(f"{given!r} is not uncertain; give a list of values, or one of {signatures}")
+
+    def quantiles(probabilities: Vector, _parameter: Parameter[Any]) -> list[object]:
+        return [choices[int(probability * len(choices))] for probability in probabilities]
+
+    return Distribution(choices, quantiles)
 
 
-def _named(name: str, given: list[str]) -> Distribution:
+def _signature(name: str) -> str:
+    """Return how a distribution is written, as in `uniform(LOW, HIGH)`."""
+    return f"{name}({', '.join(_ARGUMENT_NAMES[name])})"
+
+
+def _named_distribution(name: str, arguments: list[str]) -> Distribution:
+    """Return one of the named distributions, whose values are in the unit of its first argument."""
+    if name not in _ARGUMENT_NAMES:
+        raise unknown_name("distribution", name, _ARGUMENT_NAMES)
+    if len(arguments) != len(_ARGUMENT_NAMES[name]) or (parts := values.split_unit(arguments[0])) is None:
+        raise InputError(f"it takes {_signature(name)}, each with its unit")
+    first, unit = parts
+    continuous = _scipy_distribution(name, first, unit, arguments)
+    numeric_arguments = [number for number in map(values.number_of, arguments) if number is not None]
+
+    def quantiles(probabilities: Vector, parameter: Parameter[Any]) -> list[object]:
+        is_whole = takes_whole_numbers(parameter, *numeric_arguments)
+        if is_whole and name == "uniform":
+            return _whole_uniform_quantiles(probabilities, arguments, unit)
+        lower, upper = continuous.cdf(_bounds_in(parameter, unit)) if name in _TRUNCATED else (0.0, 1.0)
+        if upper - lower < _MIN_PROBABILITY_IN_BOUNDS:
+            raise InputError(f"most of {_signature(name)} lies outside the bounds, {parameter.accepts}")
+        clipped = np.clip(probabilities, _PROBABILITY_MARGIN, 1 - _PROBABILITY_MARGIN)
+        numbers = continuous.ppf(lower + clipped * (upper - lower)).tolist()
+        return [round(number) if is_whole else values.with_unit(number, unit) for number in numbers]
+
+    return Distribution([values.with_unit(first, unit)], quantiles)
+
+
+def _scipy_distribution(name: str, first: float, unit: str, arguments: list[str]) -> Any:
+    """Check a distribution's arguments, and return SciPy's form of it. `first` is the first argument, in `unit`."""
     from scipy import stats
 
-    if name not in _FORMS:
-        raise unknown_name("distribution", name, _FORMS)
-    form = f"{name}({', '.join(_FORMS[name])})"
-    if len(given) != len(_FORMS[name]) or (found := values.split(given[0])) is None:
-        raise InputError(f"it takes {form}, each with its unit")
-    first, unit = found
     if name == "lognormal":
-        if first <= 0 or (factor := parse(given[1], "")) <= 1:
-            raise InputError(f"{form} needs a median above zero, and a factor above 1 for one standard deviation")
-        shape = stats.lognorm(math.log(factor), scale=first)
-    elif name == "normal":
-        if (deviation := values.magnitude(given[1], unit, difference=True)) <= 0:
-            raise InputError(f"{form} needs a deviation above zero")
-        shape = stats.norm(first, deviation)
-    else:
-        likeliest, high = (values.magnitude(given[at], unit) for at in (1, -1))
-        if not (first <= likeliest <= high and first < high):
-            raise InputError(f"the values of {form} must rise")
-        span = high - first
-        shape = (
-            stats.uniform(first, span) if name == "uniform" else stats.triang((likeliest - first) / span, first, span)
-        )
-
-    def values_at(shares: Vector, declared: Parameter[Any]) -> list[object]:
-        whole = is_whole(declared, *(one[0] for one in map(values.split, given) if one))
-        if whole and name == "uniform":
-            if math.ceil(first) > math.floor(high):
-                raise InputError(f"there is no whole number from {given[0]} to {given[1]}")
-            return [int(number) for number in stats.randint(math.ceil(first), math.floor(high) + 1).ppf(shares)]
-        # An endless tail is cut where the input's own bounds are, and the rest scaled up.
-        low, top = shape.cdf(_bounds(declared, unit)) if "normal" in name else (0.0, 1.0)
-        if top - low < 0.5:
-            raise InputError(f"most of {form} lies outside the bounds, {declared.accepts}")
-        numbers = shape.ppf(low + np.clip(shares, 1e-12, 1 - 1e-12) * (top - low)).tolist()
-        return [round(number) if whole else values.text(number, unit) for number in numbers]
-
-    return Distribution([values.text(first, unit)], values_at)
+        if first <= 0 or (factor := parse(arguments[1], "")) <= 1:
+            raise InputError(
+                f"{_signature(name)} needs a median above zero, and a factor above 1 for one standard deviation"
+            )
+        return stats.lognorm(math.log(factor), scale=first)
+    if name == "normal":
+        deviation = values.magnitude(arguments[1], unit, difference=True)
+        if deviation <= 0:
+            raise InputError(f"{_signature(name)} needs a deviation above zero")
+        return stats.norm(first, deviation)
+    # A uniform distribution has two arguments, so these are both its high end.
+    likeliest = values.magnitude(arguments[1], unit)
+    high = values.magnitude(arguments[-1], unit)
+    if not (first <= likeliest <= high and first < high):
+        raise InputError(f"the values of {_signature(name)} must rise")
+    span = high - first
+    if name == "uniform":
+        return stats.uniform(first, span)
+    return stats.triang((likeliest - first) / span, first, span)
 
 
-def _bounds(declared: Parameter[Any], unit: str) -> list[float]:
-    for measure in declared.measures:
+def _whole_uniform_quantiles(probabilities: Vector, ends: list[str], unit: str) -> list[object]:
+    """Return the quantiles of a distribution in which each whole number between two ends is equally likely."""
+    from scipy import stats
+
+    low, high = ends
+    smallest = math.ceil(values.magnitude(low, unit))
+    largest = math.floor(values.magnitude(high, unit))
+    if smallest > largest:
+        raise InputError(f"there is no whole number from {low} to {high}")
+    return [int(number) for number in stats.randint(smallest, largest + 1).ppf(probabilities)]
+
+
+def _bounds_in(parameter: Parameter[Any], unit: str) -> list[float]:
+    """Return a parameter's bounds in a unit. Those of a price, or that cannot be converted, stay as declared."""
+    for measure in parameter.measures:
+        if measure.startswith("money"):
+            break
         with suppress(InputError):
-            return [
-                bound if measure.startswith("money") else convert(bound, measure, unit) for bound in declared.bounds
-            ]
-    return list(declared.bounds)
+            return [convert(bound, measure, unit) for bound in parameter.bounds]
+    return list(parameter.bounds)

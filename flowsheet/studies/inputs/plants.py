@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, NamedTuple
 
@@ -12,118 +12,148 @@ from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.loading import load_builder, load_plant, locating_errors, read_settings
 from flowsheet.quantities import parse
 
-SIZE = "net_power"
-_ENTRY = re.compile(r"(?:(?P<label>[^=:]+)=)?(?P<plant>[^=]+?)(?::(?P<settings>[\w. ]+(?:=.*)?))?", re.S)
-# A value may hold commas of its own, as a gas composition does.
-_BETWEEN_SETTINGS = re.compile(r",(?=\s*[\w.]+\s*=)")
+SIZE_PATH = "net_power"
+_SAME_SIZE_TOLERANCE = 1e-6  # relative
+_PLANT_TEXT = re.compile(r"(?:(?P<label>[^=:]+)=)?(?P<plant>[^=]+?)(?::(?P<settings>[\w. ]+(?:=.*)?))?", re.S)
+# Only a comma before `PATH=` separates settings: a value may hold commas of its own, as a gas composition does.
+_SETTING_SEPARATOR = re.compile(r",(?=\s*[\w.]+\s*=)")
 
 
-class Case(NamedTuple):
-    """A plant under a label. One that is given by name is built with its own `settings`."""
+class PlantEntry(NamedTuple):
+    """One plant as a study was given it.
+
+    Attributes:
+        label: its name in tables and messages.
+        plant: a flowsheet, or the name or file of a plant to load.
+        settings: values by path, with which a plant to load is built.
+    """
 
     label: str
     plant: Flowsheet | str
     settings: Mapping[str, object]
 
     @classmethod
-    def of(cls, given: object) -> "Case":
-        """Read a flowsheet, or `[LABEL=]PLANT[:PATH=VALUE,...]`."""
+    def read(cls, given: object) -> "PlantEntry":
+        """Return the entry for a flowsheet, or for text of the form `[LABEL=]PLANT[:PATH=VALUE,...]`."""
         if isinstance(given, Flowsheet):
             return cls(given.name, given, {})
-        if not isinstance(given, str) or not (entry := _ENTRY.fullmatch(given)):
-            what = repr(given) if isinstance(given, str) else f"A {type(given).__name__}"
+        if not isinstance(given, str) or not (match := _PLANT_TEXT.fullmatch(given)):
+            description = repr(given) if isinstance(given, str) else f"A {type(given).__name__}"
             raise InputError(
-                f"{what} is not a plant; give an unsolved Flowsheet, or text such as 'igcc' or "
+                f"{description} is not a plant; give an unsolved Flowsheet, or text such as 'igcc' or "
                 "'small=igcc:net_power=5 MW,moisture=40 %'."
             )
-        settings = read_settings(_BETWEEN_SETTINGS.split(entry["settings"]) if entry["settings"] else ())
-        return cls((entry["label"] or given).strip(), entry["plant"].strip(), settings)
+        assignments = _SETTING_SEPARATOR.split(match["settings"]) if match["settings"] else []
+        label = match["label"] or given
+        return cls(label.strip(), match["plant"].strip(), read_settings(assignments))
 
-    def parameters(self) -> tuple[Mapping[str, Parameter[Any]], set[str]]:
-        """Give the parameters of the plant's `build`, and name those that were given a value."""
+    def _build_parameters(self) -> Mapping[str, Parameter[Any]]:
         if isinstance(self.plant, Flowsheet):
-            definition = definition_of(self.plant)
-            return definition.build_parameters, set(definition.given_arguments)
-        return load_builder(self.plant).parameters, set(self.settings)
+            return definition_of(self.plant).build_parameters
+        return load_builder(self.plant).parameters
+
+    def _was_given(self, name: str) -> bool:
+        """Return whether a parameter of the plant's `build` was given a value."""
+        if isinstance(self.plant, Flowsheet):
+            return name in definition_of(self.plant).given_arguments
+        return name in self.settings
 
     def build(self, common: Mapping[str, object]) -> tuple[Flowsheet, set[str]]:
-        """Make a fresh flowsheet with those common settings that it has a path for, and name them.
+        """Return a fresh flowsheet with those `common` settings for which it has a path, and those paths.
 
-        The case's own settings outrank the common ones.
+        The entry's own settings take precedence over the common ones.
         """
-        arguments = {name: common[name] for name in self.parameters()[0] if name in common}
+        arguments = {name: common[name] for name in self._build_parameters() if name in common}
         if isinstance(self.plant, Flowsheet):
             flowsheet = self.plant.copy()
             flowsheet.set(arguments)
         else:
             flowsheet = load_plant(self.plant, {**arguments, **self.settings})
-        others = [path for path in common if path not in arguments and _settable(flowsheet, path)]
-        flowsheet.set({path: common[path] for path in others if path not in self.settings})
-        return flowsheet, {*arguments, *others}
+        other_paths = [path for path in common if path not in arguments and _is_settable(flowsheet, path)]
+        flowsheet.set({path: common[path] for path in other_paths if path not in self.settings})
+        return flowsheet, {*arguments, *other_paths}
 
     def has_other_default_size(self, size: float) -> bool:
-        """Say whether the plant's `net_power` was left at a default that is not this."""
-        parameters, given = self.parameters()
-        if SIZE in parameters and SIZE not in given:
-            # A default that is no power, such as a bare number, leaves the unit unknown.
+        """Return whether the plant's `net_power` was left at a default that differs from `size`, in W."""
+        parameters = self._build_parameters()
+        if SIZE_PATH in parameters and not self._was_given(SIZE_PATH):
+            # A default that is not a power, such as a bare number, cannot be compared.
             with suppress(InputError):
-                return not math.isclose(parse(parameters[SIZE].default, "W"), size, rel_tol=1e-6)
+                default_size = parse(parameters[SIZE_PATH].default, "W")
+                return not math.isclose(default_size, size, rel_tol=_SAME_SIZE_TOLERANCE)
         return False
 
     @contextmanager
-    def named_in_errors(self, circumstance: str = "") -> Iterator[None]:
-        """Put the label in front of any failure."""
+    def named_in_errors(self, context: str = "") -> Iterator[None]:
+        """Put the label, followed by `context`, in front of the message of any `FlowsheetError`."""
         try:
             with locating_errors(self.plant) if isinstance(self.plant, str) else nullcontext():
                 yield
         except FlowsheetError as error:
-            if circumstance or not str(error).startswith((f"{self.label},", f"{self.label} ")):
-                error.args = (f"{self.label}{circumstance}: {error}",)
+            already_named = str(error).startswith((f"{self.label},", f"{self.label} "))
+            if context or not already_named:
+                error.args = (f"{self.label}{context}: {error}",)
             raise
 
 
-def labelled(plants: Sequence[object]) -> list[Case]:
-    """Read flowsheets, text, or mappings from labels to either, and give each a label of its own."""
-    cases: dict[str, Case] = {}
+def label_plants(plants: Sequence[object]) -> list[PlantEntry]:
+    """Return an entry for each flowsheet, text, or item of a mapping from labels to either. Labels are made unique."""
+    entries: dict[str, PlantEntry] = {}
     for given in plants:
-        for label, plant in given.items() if isinstance(given, Mapping) else [(None, given)]:
-            case = Case.of(plant)
-            label = stem = case.label if label is None else str(label)
-            copies = 1
-            while label in cases:
-                label = f"{stem} ({(copies := copies + 1)})"
-            cases[label] = case._replace(label=label)
-    return list(cases.values())
+        items = given.items() if isinstance(given, Mapping) else [(None, given)]
+        for given_label, plant in items:
+            entry = PlantEntry.read(plant)
+            label = _unique_label(entry.label if given_label is None else str(given_label), entries)
+            entries[label] = entry._replace(label=label)
+    return list(entries.values())
 
 
-def build_all(cases: Sequence[Case], common: Mapping[str, object]) -> tuple[list[Flowsheet], list[str]]:
-    """Build every plant before any is solved, so that bad input shows at once. Say which lack a common setting."""
+def _unique_label(stem: str, taken: Container[str]) -> str:
+    """Return the first of `stem`, `stem (2)`, `stem (3)` and so on that is not taken."""
+    label = stem
+    count = 1
+    while label in taken:
+        count += 1
+        label = f"{stem} ({count})"
+    return label
+
+
+def build_all(entries: Sequence[PlantEntry], common: Mapping[str, object]) -> tuple[list[Flowsheet], list[str]]:
+    """Return the flowsheet of each entry, and a note for each `common` setting that some of them lack.
+
+    All are built before any is solved, so that bad input shows at once.
+    """
     if not isinstance(common, Mapping):
         raise InputError("settings must map paths to values, as in {'net_power': '5 MW'}.")
     for path in common:
         require_text(path, "a path", "net_power")
-    built: list[Flowsheet] = []
-    lacking: dict[str, list[str]] = {path: [] for path in common}
-    for case in cases:
-        with case.named_in_errors():
-            flowsheet, applied = case.build(common)
-        built.append(flowsheet)
-        for path in common.keys() - applied:
-            lacking[path].append(case.label)
-    for path, labels in lacking.items():
-        if len(labels) == len(cases):
+    flowsheets: list[Flowsheet] = []
+    labels_lacking: dict[str, list[str]] = {path: [] for path in common}
+    for entry in entries:
+        with entry.named_in_errors():
+            flowsheet, applied_paths = entry.build(common)
+        flowsheets.append(flowsheet)
+        for path in common.keys() - applied_paths:
+            labels_lacking[path].append(entry.label)
+    notes = []
+    for path, labels in labels_lacking.items():
+        if len(labels) == len(entries):
+            # No plant has this path. Setting it in the first raises an error that says why.
             try:
-                built[0].set(path, common[path])
+                flowsheets[0].set(path, common[path])
             except InputError as error:
-                if len(cases) == 1:
+                if len(entries) == 1:
                     raise
                 raise InputError(f"None of the plants has {path!r} to set. In {labels[0]}: {error}") from None
-    return built, [f"Not set, as they have no {path}: {'; '.join(lack)}." for path, lack in lacking.items() if lack]
+        if labels:
+            notes.append(f"Not set, as they have no {path}: {'; '.join(labels)}.")
+    return flowsheets, notes
 
 
-def _settable(flowsheet: Flowsheet, path: str) -> bool:
+def _is_settable(flowsheet: Flowsheet, path: str) -> bool:
+    """Return whether a path is the target of a specification, or a parameter of a unit."""
     network = definition_of(flowsheet).network()
-    if any(one.target == path for one in network.specifications):
+    if any(spec.target == path for spec in network.specifications):
         return True
     try:
         network.parameter(path)
