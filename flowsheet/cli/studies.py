@@ -179,13 +179,13 @@ def _options(
 
     if workers is not None and scheduler is not None:
         raise InputError("Give --workers or --scheduler, not both; a cluster has its own number of workers.")
-    crew = next(one for one in (scheduler, workers, 1) if one is not None)
+    worker_pool = next(one for one in (scheduler, workers, 1) if one is not None)
     return {
         "settings": read_settings(settings or ()),
         "figures": figures or (),
         "output": output,
         "restart": restart,
-        "workers": crew,
+        "workers": worker_pool,
     }
 
 
@@ -210,13 +210,13 @@ def _run(study: Callable[[], Any], output: Path | None, plot: Path | None) -> No
         check_plot(plot)
     try:
         with _termination_as_interruption(), stdout_to_stderr():
-            findings = study()
+            result = study()
     except KeyboardInterrupt as interruption:
         print("Interrupted.", *getattr(interruption, "__notes__", ()), file=sys.stderr)
         sys.exit(_INTERRUPTED)
-    display(document_of(findings))
+    display(document_of(result))
     if output is not None:
         emit(f"\nThe cases are in {output}.")
     if plot is not None:
-        findings.plot(plot)
+        result.plot(plot)
         emit(f"The plot is in {plot}.")
