@@ -6,7 +6,7 @@ from types import ModuleType
 from flowsheet.errors import InputError
 
 
-def require(module: str, extra: str) -> ModuleType:
+def import_optional(module: str, extra: str) -> ModuleType:
     """Return the imported module, or raise an `InputError` that names the package extra that installs it."""
     try:
         return import_module(module)

@@ -53,12 +53,12 @@ def _failure_message(
     request: pytest.FixtureRequest,
 ) -> str | None:
     """Check a baseline, after updating it if that was asked for. Return why the test fails, or None if it passes."""
-    from flowsheet.io.storage import file_in
+    from flowsheet.io.storage import file_named_by
     from flowsheet.studies.baselines.checking import baseline, check
 
     def beside_test(value: Any) -> Any:
         """Return the full path if the value names a file relative to the test's folder, and otherwise the value."""
-        reference = file_in(value, request.path.parent)
+        reference = file_named_by(value, request.path.parent)
         if reference is None:
             return value
         path, suffix = reference

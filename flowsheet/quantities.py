@@ -229,9 +229,9 @@ def _wrong_unit_error(value: object, number: float, unit: str, measures: tuple[s
     if _DRY_MASS.search(unit):
         total_mass_unit = _DRY_MASS.sub("kg", unit)
         if any(_conversion(total_mass_unit, measure) for measure in measures):
-            return InputError(f"{shown(value)} is dry matter, but this is a total mass; give it in {expected}")
+            return InputError(f"{show_as_given(value)} is dry matter, but this is a total mass; give it in {expected}")
     remedy = f"give it in {expected}, or an equivalent" if expected else "give a plain number, with no unit"
-    return InputError(f"{shown(value)} has the wrong dimension; {remedy}")
+    return InputError(f"{show_as_given(value)} has the wrong dimension; {remedy}")
 
 
 def unit_in(text: str) -> str:
@@ -273,10 +273,10 @@ def convert(value: float, measure: str, unit: str) -> float:
     return (value - offset) / factor
 
 
-def significant(value: float, digits: int = 4) -> str:
+def format_significant(value: float, digits: int = 4) -> str:
     """Return a number as text, to at least `digits` significant figures, with an exponent only if it is extreme.
 
-    >>> significant(12345.678), significant(0.0123456), significant(25.0), significant(-0.0)
+    >>> format_significant(12345.678), format_significant(0.0123456), format_significant(25.0), format_significant(-0.0)
     ('12,346', '0.01235', '25', '0')
     """
     min_whole_number = 10 ** (digits - 1) - 0.05  # from here up, rounding leaves no decimals
@@ -296,7 +296,7 @@ def show(value: float, measure: str) -> str:
     ('100 degC', '45 %')
     """
     unit = display_unit(measure, value)
-    return f"{significant(convert(value, measure, unit))} {unit}".strip()
+    return f"{format_significant(convert(value, measure, unit))} {unit}".strip()
 
 
 def show_like(value: float, measure: str, example: object) -> str:
@@ -305,10 +305,10 @@ def show_like(value: float, measure: str, example: object) -> str:
         unit = display_unit(measure, example)
     else:
         _, unit = number_and_unit(example)
-    return f"{significant(convert(value, measure, unit))} {unit}".strip()
+    return f"{format_significant(convert(value, measure, unit))} {unit}".strip()
 
 
-def shown(value: object) -> str:
+def show_as_given(value: object) -> str:
     """Return a value as text for a message, as nearly as possible as the user gave it."""
     if isinstance(value, Measured):
         return show(value, value.measure)

@@ -129,6 +129,6 @@ def chosen_unit(measure: str, value: float) -> str | None:
     return _UNITS[measure][_system_index.get()] if measure in _UNITS else None
 
 
-def basis_of_units() -> str:
+def unit_basis_note() -> str:
     """Return a note that defines the current system's conventional units, such as Nm3."""
     return _BASIS_NOTES[_system_index.get()]

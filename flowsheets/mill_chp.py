@@ -32,7 +32,7 @@ from units import (
     SteamGenerator,
     WaterSource,
 )
-from units.costs.host import Steps, supply_steps
+from units.costs.host import SupplySteps, supply_steps
 
 __all__ = ["build"]
 
@@ -86,7 +86,7 @@ def build(
     steam_9_bar: float,
     hot_gas: float,
     mill_power: float,
-    wood_supply: Steps | None,
+    wood_supply: SupplySteps | None,
     standby_boiler: bool,
 ) -> Flowsheet:
     """All flue gas joins one duct, from which each user of heat draws. A gas boiler makes up what the duct lacks.

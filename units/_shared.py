@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flowsheet.core import Matter, Parameter, Stream, Violation, number, show
 from flowsheet.thermo import flash
-from flowsheet.thermo.species import ATMOSPHERE, DRY_AIR, LOWEST_PRESSURE, T_REFERENCE
+from flowsheet.thermo.species import ATMOSPHERE, DRY_AIR, MIN_PRESSURE, T_REFERENCE
 
 AMBIENT_AIR = Stream.at(Matter.gases(DRY_AIR), T_REFERENCE, ATMOSPHERE)
 COLD_WATER = Stream.at(Matter.water(1.0), T_REFERENCE, ATMOSPHERE)
@@ -19,29 +19,29 @@ def pressure_drop(meaning: str = "Pressure drop across the unit", default: str =
     return number("delta_Pa", meaning, default)
 
 
-def after_drop(P: float, drop: float) -> float:
+def pressure_after_drop(P: float, drop: float) -> float:
     """Return the pressure after a drop, in Pa, clipped to the range of the property data.
 
-    `check_drop` reports a drop that had to be clipped.
+    `check_pressure_drop` reports a drop that had to be clipped.
     """
-    return max(P - drop, LOWEST_PRESSURE)
+    return max(P - drop, MIN_PRESSURE)
 
 
-def check_drop(stream: Stream, drop: float) -> Iterator[str]:
+def check_pressure_drop(stream: Stream, drop: float) -> Iterator[str]:
     """Yield a violation if a pressure drop, in Pa, would use up all the pressure of a flowing stream."""
-    if stream.mass_flow > 0 and drop > 0 and stream.P - drop < LOWEST_PRESSURE:
+    if stream.mass_flow > 0 and drop > 0 and stream.P - drop < MIN_PRESSURE:
         yield Violation(
             f"a pressure drop of {show(drop, 'delta_Pa')} is more than the {show(stream.P, 'Pa')} that arrives; "
             "lower the drop, or raise the pressure upstream"
         )
 
 
-def ratio(numerator: float, denominator: float) -> float | None:
+def ratio_or_none(numerator: float, denominator: float) -> float | None:
     """Return the quotient, or None unless the denominator is positive: many figures have no meaning without flow."""
     return numerator / denominator if denominator > 0 else None
 
 
-def air_to_temper(gas: Stream, air: Stream, T: float) -> Stream:
+def tempering_air(gas: Stream, air: Stream, T: float) -> Stream:
     """Return `air` scaled to the flow that, mixed with a hotter `gas`, cools it to `T`, in K.
 
     Air that is hardly colder than `T` would need an unbounded flow, so its enthalpy rise is given a lower limit.
@@ -49,10 +49,10 @@ def air_to_temper(gas: Stream, air: Stream, T: float) -> Stream:
     heat_to_remove = max(gas.energy_flow - flash.ideal_enthalpy(gas.matter, T), 0.0)
     air_enthalpy_rise = flash.ideal_enthalpy(air.matter, T) - air.energy_flow
     heat_absorbed = max(air_enthalpy_rise, _MIN_AIR_ENTHALPY_RISE * air.mass_flow)
-    return air * (ratio(heat_to_remove, heat_absorbed) or 0.0)
+    return air * (ratio_or_none(heat_to_remove, heat_absorbed) or 0.0)
 
 
-def with_oxygen(agent: Stream, oxygen: float) -> Stream:
+def scaled_to_oxygen(agent: Stream, oxygen: float) -> Stream:
     """Return air, or another oxidant, scaled to supply `oxygen` mol/s of O2 beyond what its own combustibles need.
 
     The flow is zero if the oxidant has no such free oxygen.

@@ -41,11 +41,11 @@ def command(
     from flowsheet.plant.loading import read_settings
     from flowsheet.quantities import displayed_in
     from flowsheet.report.formats.printing import document_of
-    from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report
+    from flowsheet.report.formats.saving import COMPARISON_REPORT_SUFFIXES, check_report
     from flowsheet.studies._compare import compare
 
     if report is not None:
-        check_report(report, OF_A_COMPARISON)
+        check_report(report, COMPARISON_REPORT_SUFFIXES)
     keep_stdout_clean = stdout_to_stderr() if as_json else nullcontext()
     with displayed_in(units), keep_stdout_clean:
         comparison = compare(*plants, settings=read_settings(settings or ()), same_size=not own_sizes)

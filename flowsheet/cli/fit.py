@@ -47,14 +47,14 @@ def command(
     from flowsheet.report.formats.printing import document_of
     from flowsheet.runs.fitting.fit import fit
     from flowsheet.runs.fitting.saved_gasifier import check_file_name
-    from flowsheet.runs.reader import fuels_from, load
+    from flowsheet.runs.reader import fuels_from_option, load_runs
 
     if output is not None:
         check_file_name(output)
     if plot is not None:
         check_plot(plot)
     prior_widths = _prior_widths(parameters) if parameters else None
-    measured_runs, _ = load(runs, fuels_from(fuel), sheet)
+    measured_runs, _ = load_runs(runs, fuels_from_option(fuel), sheet)
     fitted = fit(measured_runs, model, prior_widths, settings=read_settings(settings or ()))
     display(document_of(fitted))
     if output is not None:

@@ -28,10 +28,10 @@ def command(
 
     Prints each fuel on the as-received, dry, and dry ash-free bases, and warns of any value that looks wrong.
     """
-    from flowsheet.io.fuels.reader import load
+    from flowsheet.io.fuels.reader import load_fuels
     from flowsheet.report.tables.fuels import fuel_data, fuel_document
 
-    fuels = load(file, basis, sheet, option="--basis dry")
+    fuels = load_fuels(file, basis, sheet, option="--basis dry")
     chosen = {name: fuels[name] for name in names or fuels}
     if as_json:
         data = {name: fuel_data(fuel) for name, fuel in chosen.items()}

@@ -24,9 +24,9 @@ def command(
     """Solve a plant and save its report, tables or diagram."""
     from flowsheet.plant.loading import load_plant, locating_errors, read_settings
     from flowsheet.quantities import displayed_in
-    from flowsheet.report.formats.saving import OF_A_PLANT, check_report
+    from flowsheet.report.formats.saving import PLANT_REPORT_SUFFIXES, check_report
 
-    check_report(out, OF_A_PLANT)
+    check_report(out, PLANT_REPORT_SUFFIXES)
     with displayed_in(units):
         flowsheet = load_plant(plant, read_settings(settings or ()))
         with locating_errors(plant):

@@ -32,10 +32,10 @@ def command(
     """
     from flowsheet.report.formats.printing import document_of
     from flowsheet.runs.analysis import analyse
-    from flowsheet.runs.reader import fuels_from, load
+    from flowsheet.runs.reader import fuels_from_option, load_runs
 
     deviations = _standard_deviations(uncertainties or ())
-    runs, _ = load(file, fuels_from(fuel), sheet)
+    runs, _ = load_runs(file, fuels_from_option(fuel), sheet)
     analysis = analyse(runs, uncertainties=deviations)
     if as_json:
         emit_json(analysis.to_dict())

@@ -10,9 +10,9 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
 
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.quantities import Measured, displayed_in, parse, show, shown
+from flowsheet.quantities import Measured, displayed_in, parse, show, show_as_given
 from flowsheet.thermo.fuel import Fuel
-from flowsheet.thermo.species import DRY_AIR, GASES, LOWEST_PRESSURE, T_MAX, T_MIN
+from flowsheet.thermo.species import DRY_AIR, GASES, MIN_PRESSURE, T_MAX, T_MIN
 
 T = TypeVar("T")
 Range = tuple[float, float]
@@ -24,7 +24,7 @@ class _Missing(Enum):
 
 
 REQUIRED = _Missing.REQUIRED
-_NATURAL_BOUNDS = {"K": (T_MIN, T_MAX), "Pa": (LOWEST_PRESSURE, 1e8), "share": (0.0, 1.0)}
+_NATURAL_BOUNDS = {"K": (T_MIN, T_MAX), "Pa": (MIN_PRESSURE, 1e8), "share": (0.0, 1.0)}
 _COMPOSITION_TOLERANCE = 0.01
 
 
@@ -161,7 +161,7 @@ def _bounded(value: object, measures: tuple[str, ...], bounds: Range) -> Measure
         remedy = f"give {show_range(bounds, parsed.measure)}"
         if parsed.measure == "share" and parsed > 1 and within(parsed / 100, bounds) and "%" not in str(value):
             remedy += f" (a bare number is a fraction; for a percentage write '{parsed:g} %')"
-        raise InputError(f"{shown(value)} is out of bounds; {remedy}")
+        raise InputError(f"{show_as_given(value)} is out of bounds; {remedy}")
     return Measured(min(max(parsed, bounds[0]), bounds[1]), parsed.measure)
 
 
@@ -250,7 +250,7 @@ def whole(meaning: str, default: object = REQUIRED, *, least: int = 1, overrides
     def read(value: object) -> int:
         count = value if isinstance(value, Integral) and not isinstance(value, bool) else parse(value, "")
         if count != int(count) or int(count) < least:
-            raise InputError(f"{shown(value)} cannot be used; give a whole number, {least} or more")
+            raise InputError(f"{show_as_given(value)} cannot be used; give a whole number, {least} or more")
         return int(count)
 
     return Parameter(read, meaning, default, accepts=f"whole number, {least} or more", overrides=overrides)
@@ -410,10 +410,10 @@ def fuel(meaning: str, default: object = REQUIRED, *, overrides: Paths = ()) -> 
             raise InputError(f"{value!r} cannot be used; give a Fuel, or one of {', '.join(Fuel.names())}, or a file")
         if isinstance(value, str) and value in Fuel.names():
             return Fuel.named(value)
-        from flowsheet.io.fuels.reader import fuel_from, names_a_file
+        from flowsheet.io.fuels.reader import fuel_from_reference, names_a_file
 
         text = os.fspath(value)
-        return fuel_from(text) if names_a_file(text) else Fuel.named(text)
+        return fuel_from_reference(text) if names_a_file(text) else Fuel.named(text)
 
     return Parameter(
         read, meaning, default, accepts=f"a Fuel, FILE#NAME, or {', '.join(Fuel.names())}", overrides=overrides

@@ -8,7 +8,7 @@ from typing import Any
 from flowsheet.core.parameters import Parameter, Paths
 from flowsheet.economics.money import Money
 from flowsheet.errors import InputError
-from flowsheet.quantities import CURRENCIES, Measured, parse, shown
+from flowsheet.quantities import CURRENCIES, Measured, parse, show_as_given
 
 _CURRENCY_AND_YEAR = re.compile(rf"({'|'.join(CURRENCIES)})(?:[_ ]?(\d{{4}}))?")
 
@@ -74,7 +74,7 @@ def read_money(value: object, per: Sequence[str], example: str) -> Price:
     stated = _CURRENCY_AND_YEAR.search(value.measure if isinstance(value, Measured) else str(value))
     if not stated:
         raise InputError(
-            f"{shown(value)} has no currency; give one of {', '.join(CURRENCIES)}, and its year unless that is "
+            f"{show_as_given(value)} has no currency; give one of {', '.join(CURRENCIES)}, and its year unless that is "
             f"the plant's, as in {example!r}"
         )
     currency, year = stated.groups()
@@ -109,7 +109,7 @@ def price(
     def read(value: object) -> Price:
         amount = read_money(value, units, default)
         if amount < 0 and not signed:
-            raise InputError(f"{shown(value)} is negative; give zero or more")
+            raise InputError(f"{show_as_given(value)} is negative; give zero or more")
         return amount
 
     accepts = f"money per {' or '.join(units)}"

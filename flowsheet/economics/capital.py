@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from flowsheet.economics.money import Money
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.quantities import significant
+from flowsheet.quantities import format_significant
 
 # The factor from a cost of each scope to the total plant cost: Bridgwater, Toft and Brammer (2002), Table 4.
 SCOPES = {"direct": 1.25 * 1.35, "installed": 1.35, "total": 1.0}
@@ -70,8 +70,9 @@ class CostCorrelation:
         if not (size > -_NEGATIVE_SIZE_TOLERANCE and 0 <= scale < math.inf):
             low, high = self.valid
             raise InputError(
-                f"The {self.name} has no cost at a size of {significant(size)} {self.unit}; give a size nearer to "
-                f"its range, {significant(low)} to {significant(high)} {self.unit}."
+                f"The {self.name} has no cost at a size of {format_significant(size)} {self.unit}; "
+                "give a size nearer to "
+                f"its range, {format_significant(low)} to {format_significant(high)} {self.unit}."
             )
         factor = scale * SCOPES[self.scope]
         if self.novel:
@@ -84,8 +85,8 @@ class CostCorrelation:
         if size <= 0 or low * (1 - _RANGE_TOLERANCE) <= size <= high * (1 + _RANGE_TOLERANCE):
             return None
         return (
-            f"the cost of the {self.name} is extrapolated: its size is {significant(size)} {self.unit}, and the "
-            f"correlation covers {significant(low)} to {significant(high)} {self.unit}"
+            f"the cost of the {self.name} is extrapolated: its size is {format_significant(size)} {self.unit}, and the "
+            f"correlation covers {format_significant(low)} to {format_significant(high)} {self.unit}"
         )
 
 

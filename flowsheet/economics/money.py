@@ -9,7 +9,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.quantities import CURRENCIES, significant
+from flowsheet.quantities import CURRENCIES, format_significant
 
 
 class _YearlySeries(NamedTuple):
@@ -143,4 +143,4 @@ class Money:
     __rmul__ = __mul__
 
     def __str__(self) -> str:
-        return f"{significant(self.amount)} {self.currency} of {self.year}"
+        return f"{format_significant(self.amount)} {self.currency} of {self.year}"

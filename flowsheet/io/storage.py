@@ -22,7 +22,7 @@ def as_path(file: File) -> Path:
     return Path(file)
 
 
-def file_in(value: object, folder: Path = Path()) -> tuple[Path, str] | None:
+def file_named_by(value: object, folder: Path = Path()) -> tuple[Path, str] | None:
     """Return the file that a setting names as `FILE[#NAME][@BASIS]` and the text after it, or None if it names none."""
     if not isinstance(value, str | os.PathLike):
         return None

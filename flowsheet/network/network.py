@@ -34,7 +34,7 @@ def unit_of(port: str) -> str:
     return port.rpartition(".")[0]
 
 
-def changed(name: str, equipment: _Equipment, changes: Mapping[str, object]) -> _Equipment:
+def with_parameters(name: str, equipment: _Equipment, changes: Mapping[str, object]) -> _Equipment:
     """Return the equipment called `name` with some parameters changed, and use that name in any `InputError`."""
     try:
         return equipment.replace(**changes)
@@ -127,7 +127,7 @@ class Network:
         for name, equipment in assembly.units.items():
             full_name = prefix + name
             if full_name in self.part_settings:
-                equipment = changed(full_name, equipment, self.part_settings[full_name])
+                equipment = with_parameters(full_name, equipment, self.part_settings[full_name])
             self.place(full_name, equipment)
         for outlet, inlet in assembly.links.items():
             self.links[self.port(prefix + outlet)] = self.port(prefix + inlet)

@@ -8,7 +8,7 @@ from flowsheet.core.assembly import Assembly
 from flowsheet.core.parameters import Parameter
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import InputError, require_text, unknown_name
-from flowsheet.network.network import Network, changed
+from flowsheet.network.network import Network, with_parameters
 from flowsheet.network.paths import resolve
 from flowsheet.network.summary import SUMMARY
 from flowsheet.results.solved import Argument
@@ -210,7 +210,7 @@ class Definition:
 
         part_settings = dict(self.part_settings)
         for owner, values in by_owner.items():
-            equipment = changed(owner, network.equipment(owner), values)
+            equipment = with_parameters(owner, network.equipment(owner), values)
             if owner in assembly.units:
                 assembly.units[owner] = equipment
             else:

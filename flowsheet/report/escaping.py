@@ -19,10 +19,10 @@ def reads_as_formula(text: str) -> bool:
     return bool(_FORMULA.match(text))
 
 
-def as_text(cell: _Cell) -> _Cell | str:
+def escape_csv_cell(cell: _Cell) -> _Cell | str:
     """Return a CSV cell that is safe to open in a spreadsheet. Numbers are left alone, so pass them unformatted.
 
-    >>> as_text("=1+1"), as_text("dryer"), as_text(-2.5)
+    >>> escape_csv_cell("=1+1"), escape_csv_cell("dryer"), escape_csv_cell(-2.5)
     ("'=1+1", 'dryer', -2.5)
     """
     if not isinstance(cell, str):

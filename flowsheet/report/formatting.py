@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flowsheet.quantities import significant
+from flowsheet.quantities import format_significant
 from flowsheet.report.document import Cell, Document, Table
 
 _SIGNIFICANT_DIGITS = 4
@@ -53,7 +53,7 @@ def _format_cell(cell: Cell) -> str:
     if isinstance(cell, int):
         return str(cell)
     # Rounded first, so that 999.9999 looks the same as 1,000.
-    return significant(float(f"{cell:.8g}"), _SIGNIFICANT_DIGITS)
+    return format_significant(float(f"{cell:.8g}"), _SIGNIFICANT_DIGITS)
 
 
 def format_column(cells: Sequence[Cell], unit: str = "") -> list[str]:
@@ -75,7 +75,7 @@ def format_column(cells: Sequence[Cell], unit: str = "") -> list[str]:
         if abs(cell) <= _NOISE_FRACTION * largest:
             return "0"
         if largest < 1e-3 or abs(cell) < 10**-decimals:
-            return significant(cell, 1)
+            return format_significant(cell, 1)
         return f"{cell:,.{decimals}f}"
 
     return [format_number(cell) for cell in cells]

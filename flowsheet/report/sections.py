@@ -12,7 +12,7 @@ from flowsheet.report.diagrams.diagram import diagram_sheets
 from flowsheet.report.diagrams.sankey import sankey_svg
 from flowsheet.report.document import Column, Table
 from flowsheet.report.tables import inputs
-from flowsheet.report.tables.comparison import SideBySide
+from flowsheet.report.tables.comparison import ComparisonTables
 from flowsheet.report.tables.costs import currency_and_year
 from flowsheet.report.tables.exchangers import exchangers
 from flowsheet.report.tables.plant import TABLES, convergence_note
@@ -20,7 +20,7 @@ from flowsheet.report.tables.sites import ONE_COPY, basis_note
 from flowsheet.report.tables.streams import distinct_gases
 from flowsheet.results.heat_exchange import exchanges_of
 from flowsheet.results.solved import SolvedPlant
-from flowsheet.unit_systems import basis_of_units
+from flowsheet.unit_systems import unit_basis_note
 
 _HEADLINES = {
     "net_power": "Net power",
@@ -185,7 +185,7 @@ def contents_of(solved: SolvedPlant) -> Contents:
         Section("Inputs", input_tables),
         Section("Versions", {"versions": inputs.versions()}),
     ]
-    return Contents(str(solved.name), [_introduction(solved), basis_of_units()], sections, _headlines(solved))
+    return Contents(str(solved.name), [_introduction(solved), unit_basis_note()], sections, _headlines(solved))
 
 
 def _row_values(table: Table) -> dict[str, tuple[dict[str, float], str]]:
@@ -228,7 +228,7 @@ def _inputs_of_plants(plants: Mapping[str, SolvedPlant]) -> Table:
     )
 
 
-def contents_side_by_side(comparison: SideBySide, notes: Sequence[str]) -> Contents:
+def comparison_contents(comparison: ComparisonTables, notes: Sequence[str]) -> Contents:
     """Return the contents of the report of a comparison."""
     tables = comparison.tables()
     figures = _row_values(tables["summary"])
@@ -250,4 +250,4 @@ def contents_side_by_side(comparison: SideBySide, notes: Sequence[str]) -> Conte
         Section("Inputs", input_tables),
         Section("Versions", {"versions": inputs.versions()}),
     ]
-    return Contents("Comparison", [*notes, basis_of_units()], sections)
+    return Contents("Comparison", [*notes, unit_basis_note()], sections)

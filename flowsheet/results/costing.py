@@ -15,7 +15,7 @@ from flowsheet.economics.capital import learning_factor
 from flowsheet.economics.cash_flow import CashFlow, YearlyFlow
 from flowsheet.economics.money import Money, conversion
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
-from flowsheet.network.network import ECONOMICS, changed
+from flowsheet.network.network import ECONOMICS, with_parameters
 from flowsheet.network.paths import resolve
 from flowsheet.network.snapshot import Snapshot
 from flowsheet.network.summary import power_of
@@ -230,7 +230,7 @@ def _with_sizes(snapshot: Snapshot, name: str, item: CostItem) -> CostItem:
             if value is None and reading.costed:
                 raise InputError(f"{label(name, item)}, {parameter}: {path} is not costed yet; name a size instead.")
             sizes[parameter] = value if reading.measure is None else Measured(value or 0.0, reading.measure)
-    return changed(name, item, sizes)
+    return with_parameters(name, item, sizes)
 
 
 def _cash_flow(accounts: _Accounts, kwh_sold: float) -> CashFlow:

@@ -10,7 +10,7 @@ from flowsheet.network.snapshot import Snapshot
 from flowsheet.results.solved import SolvedPlant
 
 # In W. A smaller duty is only rounding in the enthalpies.
-LEAST_DUTY = 1e-3
+MIN_DUTY = 1e-3
 
 
 def exchanges_of(solved: SolvedPlant) -> dict[str, list[Exchange]]:
@@ -32,7 +32,7 @@ def _declared_exchanges(snapshot: Snapshot, name: str) -> list[Exchange]:
         inlets[port] = streams if inlet.many else next(iter(streams), None)
     try:
         exchanges = unit.exchanges(inlets, snapshot.outcomes[name])
-        return [exchange for exchange in exchanges if exchange.duty > LEAST_DUTY]
+        return [exchange for exchange in exchanges if exchange.duty > MIN_DUTY]
     except FlowsheetError as error:
         raise InputError(f"{label(name, unit)}: {str(error).rstrip('.')}.") from error
     except Exception as error:

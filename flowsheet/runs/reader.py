@@ -10,7 +10,7 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.io.fuels import reader as fuel_files
+from flowsheet.io.fuels import reader as fuel_reader
 from flowsheet.io.fuels.labels import statistic
 from flowsheet.io.sheets.grid import Row
 from flowsheet.io.sheets.table import Table, read_table
@@ -69,7 +69,7 @@ def read_runs(
         InputError: if the file cannot be read, a column's unit or basis is missing or unusable, two columns give the
             same quantity, the fuel is unknown or not given, or no row can be used.
     """
-    runs, skipped = load(path, fuel, sheet)
+    runs, skipped = load_runs(path, fuel, sheet)
     if skipped:
         message = skipped[0]
         if len(skipped) > 1:
@@ -78,15 +78,15 @@ def read_runs(
     return runs
 
 
-def fuels_from(text: str | None) -> Fuel | str | Mapping[str, Fuel] | None:
+def fuels_from_option(text: str | None) -> Fuel | str | Mapping[str, Fuel] | None:
     """Return the `fuel` argument for a command's `--fuel`, which is a name in the library or FILE[#NAME][@BASIS]."""
-    if text is None or not fuel_files.names_a_file(text):
+    if text is None or not fuel_reader.names_a_file(text):
         return text
-    fuels, name = fuel_files.referred_to(text)
+    fuels, name = fuel_reader.referred_to(text)
     return fuels[name] if name else fuels
 
 
-def load(
+def load_runs(
     path: str | PathLike[str], fuel: Fuel | str | Mapping[str, Fuel] | None, sheet: str | None
 ) -> tuple[Runs, list[str]]:
     """Return the runs and a message for each skipped row, for a caller that shows the warnings itself."""
@@ -425,7 +425,7 @@ def _plausible_range(key: str, measure: str) -> tuple[float, float]:
 
 def _pick_fuel(fuels: Mapping[str, Fuel], name: str) -> Fuel:
     """Return the fuel that a row names. The name may be "" if there is only one fuel."""
-    skipped = fuels.skipped if isinstance(fuels, fuel_files.Fuels) else {}
+    skipped = fuels.skipped if isinstance(fuels, fuel_reader.Fuels) else {}
     if name in skipped:
         raise InputError(f"its fuel could not be read. {skipped[name]}")
     if name not in fuels:

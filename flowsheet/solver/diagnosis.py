@@ -19,7 +19,7 @@ from flowsheet.solver.passes import BlockPass
 from flowsheet.solver.unknowns import Variable
 from flowsheet.thermo.layout import LUMPS
 from flowsheet.thermo.matter import Matter
-from flowsheet.thermo.species import GASES, LOWEST_PRESSURE
+from flowsheet.thermo.species import GASES, MIN_PRESSURE
 
 # A flow below this share of its first value, or a figure below this share of its target, counts as none.
 _NEGLIGIBLE_SHARE = 0.01
@@ -168,7 +168,7 @@ def falling_pressure_error(block: BlockPass) -> SolveError | None:
     for outlet in block.block.tears:
         computed, guessed = snapshot.streams[outlet], snapshot.received[outlet]
         if isinstance(computed, Stream) and isinstance(guessed, Stream) and computed.mass_flow > 0:
-            threshold = max((1 - 1e-7) * guessed.P, LOWEST_PRESSURE)
+            threshold = max((1 - 1e-7) * guessed.P, MIN_PRESSURE)
             if threshold >= computed.P:
                 return _solve_error(
                     block,

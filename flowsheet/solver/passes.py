@@ -7,7 +7,7 @@ import numpy as np
 from flowsheet.core.streams import AnyStream, Stream
 from flowsheet.core.unit import Equipment
 from flowsheet.errors import FlowsheetError, SolveError
-from flowsheet.network.network import Network, changed, unit_of
+from flowsheet.network.network import Network, unit_of, with_parameters
 from flowsheet.quantities import Measured, parse
 from flowsheet.solver.audit import drawn_feed_scale
 from flowsheet.solver.newton import Point
@@ -50,7 +50,7 @@ def apply_variables(
     # A composite's name sorts before its parts', so it is rebuilt before they are changed.
     for owner in sorted(changes):
         rebuilt = Network(part_settings=network.part_settings)
-        rebuilt.place(owner, changed(owner, equipment.get(owner) or network.equipment(owner), changes[owner]))
+        rebuilt.place(owner, with_parameters(owner, equipment.get(owner) or network.equipment(owner), changes[owner]))
         equipment |= {**rebuilt.units, **rebuilt.composites}
         targets |= {specification.target: specification.value for specification in rebuilt.specifications}
     return equipment, targets

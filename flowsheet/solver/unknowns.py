@@ -103,7 +103,7 @@ def unpack(kind: type[AnyStream], entries: Vector) -> AnyStream:
     try:
         _ = stream.T
     except StateError:
-        return Stream.at(matter, water.highest_temperature(P) if sensible_heat > 0 else T_MIN, P)
+        return Stream.at(matter, water.max_temperature(P) if sensible_heat > 0 else T_MIN, P)
     return stream
 
 

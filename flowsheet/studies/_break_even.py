@@ -12,7 +12,7 @@ from flowsheet.errors import InputError, SolveError, require_text
 from flowsheet.network.paths import resolve
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.result import Result, solved_plant
-from flowsheet.quantities import CURRENCIES, Measured, Quantity, parse, quantity, show, significant
+from flowsheet.quantities import CURRENCIES, Measured, Quantity, format_significant, parse, quantity, show
 from flowsheet.studies.inputs.plants import PlantEntry
 
 # As a fraction of the range searched.
@@ -299,7 +299,7 @@ def _basis(value: float) -> tuple[str, int | None]:
 
 def _show_setting(value: float) -> str:
     if isinstance(value, Price):
-        return f"{significant(value)} {value.unit}"
+        return f"{format_significant(value)} {value.unit}"
     return show(value, measure_of(value))
 
 

@@ -10,8 +10,8 @@ from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import Measured, displayed_in, plain_unit, show
 from flowsheet.report.document import Document
 from flowsheet.report.formats.printing import Tables, Tabulated
-from flowsheet.report.formats.saving import OF_A_COMPARISON, check_report, save_contents
-from flowsheet.report.tables.comparison import SideBySide
+from flowsheet.report.formats.saving import COMPARISON_REPORT_SUFFIXES, check_report, save_contents
+from flowsheet.report.tables.comparison import ComparisonTables
 from flowsheet.studies.inputs.plants import SIZE_PATH, build_all, label_plants
 
 FORMAT = 1
@@ -32,8 +32,10 @@ class Comparison(Tabulated, Mapping[str, Result]):
 
     def __init__(self, results: Mapping[str, Result], notes: Sequence[str] = ()) -> None:
         self._results = dict(results)
-        self._side_by_side = SideBySide({label: solved_plant(result) for label, result in self._results.items()})
-        self.notes = [*notes, *self._side_by_side.notes()]
+        self._comparison_tables = ComparisonTables(
+            {label: solved_plant(result) for label, result in self._results.items()}
+        )
+        self.notes = [*notes, *self._comparison_tables.notes()]
 
     def __getitem__(self, label: str) -> Result:
         if label not in self._results:
@@ -54,7 +56,7 @@ class Comparison(Tabulated, Mapping[str, Result]):
         return self._results.get(label, default)
 
     def _tables(self) -> Tables:
-        return self._side_by_side.tables()
+        return self._comparison_tables.tables()
 
     def report(self, file: File, *, units: str = "metric") -> None:
         """Save the comparison as a report.
@@ -67,15 +69,15 @@ class Comparison(Tabulated, Mapping[str, Result]):
             InputError: if the suffix or the units are unknown, a package that the format needs is missing, or the file
                 cannot be written.
         """
-        from flowsheet.report.sections import contents_side_by_side
+        from flowsheet.report.sections import comparison_contents
 
-        suffix = check_report(file, OF_A_COMPARISON)
+        suffix = check_report(file, COMPARISON_REPORT_SUFFIXES)
         with displayed_in(units):
-            save_contents(contents_side_by_side(self._side_by_side, self.notes), file, suffix)
+            save_contents(comparison_contents(self._comparison_tables, self.notes), file, suffix)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain data: each plant's figures in SI units and the common money, beside its own whole result."""
-        terms = self._side_by_side.terms
+        terms = self._comparison_tables.common_economics
         return {
             "format": FORMAT,
             "money": None if terms is None else {"currency": terms.currency, "year": terms.year},
@@ -87,14 +89,14 @@ class Comparison(Tabulated, Mapping[str, Result]):
         solved = solved_plant(result)
         return {
             "label": label,
-            "summary": _figures_to_dict(self._side_by_side.figures(solved)),
-            "steps": _figures_to_dict(self._side_by_side.costs(solved, "step")),
-            "centres": _figures_to_dict(self._side_by_side.costs(solved, "centre")),
+            "summary": _figures_to_dict(self._comparison_tables.figures(solved)),
+            "steps": _figures_to_dict(self._comparison_tables.costs(solved, "step")),
+            "centres": _figures_to_dict(self._comparison_tables.costs(solved, "centre")),
             "result": result.to_dict(),
         }
 
     def _document(self) -> Document:
-        return self._side_by_side.document(self.notes)
+        return self._comparison_tables.document(self.notes)
 
 
 def _figures_to_dict(figures: Mapping[str, Measured]) -> dict[str, object]:

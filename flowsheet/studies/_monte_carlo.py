@@ -12,7 +12,7 @@ from flowsheet.errors import InputError, SolveError, unknown_name
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.quantities import CURRENCIES, convert, difference_of, display_unit
-from flowsheet.report.charts.studies import draw_spread
+from flowsheet.report.charts.studies import draw_histograms
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.studies.batch import values
 from flowsheet.studies.batch.case_table import heading
@@ -178,7 +178,7 @@ class MonteCarlo(StudyResult):
             label: {path: (index.total, index.total_error) for path, index in indices.items()}
             for label, indices in self._indices.items()
         }
-        return draw_spread(self._title, heading(self._target, unit), targets, totals, file)
+        return draw_histograms(self._title, heading(self._target, unit), targets, totals, file)
 
 
 def _largest_total_first(indices: Mapping[str, _SobolIndices]) -> list[str]:

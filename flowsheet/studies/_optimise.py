@@ -13,8 +13,8 @@ from flowsheet.errors import InputError, SolveError
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.result import Result, solved_plant
-from flowsheet.quantities import CURRENCIES, convert, display_unit, parse, show, significant
-from flowsheet.report.charts.studies import draw_search
+from flowsheet.quantities import CURRENCIES, convert, display_unit, format_significant, parse, show
+from flowsheet.report.charts.studies import draw_optimisation
 from flowsheet.report.document import Cell, Column, Table
 from flowsheet.studies.batch import values
 from flowsheet.studies.batch.case_table import heading
@@ -146,7 +146,7 @@ class Optimum(StudyResult):
             return variable.path, values.display_name(value), variable.unit, None
         is_at_bound = math.isclose(number, variable.low) or math.isclose(number, variable.high)
         note = "at an end of its range" if is_at_bound else None
-        return variable.path, significant(number), variable.unit, note
+        return variable.path, format_significant(number), variable.unit, note
 
     def plot(self, file: File | None = None) -> "Figure":
         """Draw the target of each case tried against each varied input, with the best case marked.
@@ -171,7 +171,7 @@ class Optimum(StudyResult):
             for path in self.settings
         }
         best_index = [settings for settings, _ in solved].index(self.settings)
-        return draw_search(self._title, heading(self._target, unit), panels, targets, feasible, best_index, file)
+        return draw_optimisation(self._title, heading(self._target, unit), panels, targets, feasible, best_index, file)
 
 
 class _Search:

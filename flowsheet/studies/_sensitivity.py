@@ -9,7 +9,7 @@ from flowsheet.errors import InputError
 from flowsheet.io.storage import File
 from flowsheet.plant.flowsheet import Flowsheet
 from flowsheet.plant.result import Result
-from flowsheet.quantities import Measured, convert, difference_of, display_unit, parse, show, significant
+from flowsheet.quantities import Measured, convert, difference_of, display_unit, format_significant, parse, show
 from flowsheet.report.charts.studies import draw_tornado
 from flowsheet.report.document import Column, Table
 from flowsheet.studies.batch import values
@@ -245,4 +245,4 @@ def _describe_value(value: object) -> str:
     if (parts := values.split_unit(value)) is None:
         return values.display_name(value)
     number, unit = parts
-    return f"{significant(number)} {unit}".strip()
+    return f"{format_significant(number)} {unit}".strip()

@@ -219,7 +219,7 @@ def _state_by_bracketing(
     """Return the state at which `property_of`, which is `enthalpy` or `entropy`, equals `target`."""
     high = T_MAX
     if is_pure_water(matter):
-        high = water.highest_temperature(P)
+        high = water.max_temperature(P)
         if P < water.P_CRITICAL:
             # The property jumps at the boiling point, so a target inside the jump fixes the liquid instead of T.
             boiling_point = water.saturation_temperature(P)

@@ -10,20 +10,20 @@ from numbers import Real
 from typing import Any, NamedTuple, Never, Self
 
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.quantities import Measured, Quantity, Value, parse, quantity, show, shown
+from flowsheet.quantities import Measured, Quantity, Value, parse, quantity, show, show_as_given
 from flowsheet.thermo import combustion, heating_value
 from flowsheet.thermo.species import AIR_MOLAR_MASS, ATOMIC_MASS, DRY_AIR
 
-UNNAMED = "fuel"  # the name of a fuel that was given none
+DEFAULT_NAME = "fuel"  # the name of a fuel that was given none
 _ELEMENTS = ("C", "H", "O", "N", "S", "Cl")
 _PARTS = (*_ELEMENTS, "ash")
 _ASH_INDEX = _PARTS.index("ash")
 _SYMBOLS = {"carbon": "C", "hydrogen": "H", "oxygen": "O", "nitrogen": "N", "sulphur": "S", "chlorine": "Cl"}
 
 # The *gap* of an analysis is 100 minus its sum, in percentage points.
-QUIET_GAP = 0.5  # a larger gap gets a warning
-LARGEST_GAP = 2.0  # a larger gap is refused
-SUSPECT_HHV = 0.15  # a heating value that differs from the estimate by more than this fraction gets a warning
+MAX_GAP_WITHOUT_WARNING = 0.5  # a larger gap gets a warning
+MAX_GAP = 2.0  # a larger gap is refused
+MAX_HHV_DEVIATION = 0.15  # a heating value that differs from the estimate by more than this fraction gets a warning
 _MAX_SUM_OF_FRACTIONS = 1.02  # an analysis with a sum up to this may be in fractions instead of mass %
 _BLEND_TOLERANCE = 1e-6  # on the sum of the shares
 _MIN_FORMULA_RATIO = 5e-5  # atoms per atom of carbon; fewer would print as zero
@@ -95,7 +95,7 @@ class Fuel:
         volatile_matter: "Value | None" = None,
         fixed_carbon: "Value | None" = None,
         phase: str = "solid",
-        name: str = UNNAMED,
+        name: str = DEFAULT_NAME,
         source: str = "",
         **unknown: Never,
     ) -> None:
@@ -143,7 +143,7 @@ class Fuel:
         """
         _check_keywords(others)
         report = _LabReport(
-            others.get("name", UNNAMED), others.get("basis"), others.get("moisture", 0), others.get("ash", 0)
+            others.get("name", DEFAULT_NAME), others.get("basis"), others.get("moisture", 0), others.get("ash", 0)
         )
         for keyword in ("C", "H", "O", "correlation"):
             if keyword in others:
@@ -324,7 +324,7 @@ class Fuel:
         return quantity(oxygen * _AIR_PER_OXYGEN * self._dry_mass(basis), "kg/kg")
 
     def __repr__(self) -> str:
-        return f"<Fuel {self.name!r}, {self.phase}: {outline(self)}>"
+        return f"<Fuel {self.name!r}, {self.phase}: {describe_fuel(self)}>"
 
     def _dry_mass(self, basis: str) -> float:
         return _dry_mass_per_kg(_checked_basis(self.name, basis), self.moisture, self._dry[_ASH_INDEX])
@@ -425,10 +425,13 @@ class _LabReport:
         if keyword == "lhv":
             dry_hhv += _latent_heat(ultimate.closed, self.basis, self.moisture)
         if given == 0 or dry_hhv > _HYDROGEN_HHV:
-            raise self.error(f"no fuel has an {keyword} of {shown(value)}. Check its unit, or omit it for an estimate.")
-        if abs(dry_hhv - estimate) > SUSPECT_HHV * estimate:
+            raise self.error(
+                f"no fuel has an {keyword} of {show_as_given(value)}. Check its unit, or omit it for an estimate."
+            )
+        if abs(dry_hhv - estimate) > MAX_HHV_DEVIATION * estimate:
             self.warn(
-                f"the HHV of {show(dry_hhv, 'J/kg')} dry is over {show(SUSPECT_HHV, 'share')} from the estimate of "
+                f"the HHV of {show(dry_hhv, 'J/kg')} dry is over {show(MAX_HHV_DEVIATION, 'share')} "
+                "from the estimate of "
                 f"{estimate_text}. Check the analysis, and that {keyword} is on basis {self.basis!r} too."
             )
         return dry_hhv
@@ -466,7 +469,7 @@ class _LabReport:
         else:
             closed = {part: percent * (1 + gap / combustible) for part, percent in given.items()}
             adjustment = "scaled to 100 %"
-        if round(abs(gap), 9) > QUIET_GAP:
+        if round(abs(gap), 9) > MAX_GAP_WITHOUT_WARNING:
             self.warn(f"the {kind} analysis sums to {100 - gap:.5g} % on basis {self.basis!r}; it was {adjustment}.")
         return _DryAnalysis(self._on_dry_basis(given), self._on_dry_basis(closed))
 
@@ -478,17 +481,17 @@ class _LabReport:
         # The second test lets through a fuel that really is nearly all ash and water.
         if 0 < combustible <= _MAX_SUM_OF_FRACTIONS and combustible < gap / 20:
             raise self.error(f"{problem}. These look like fractions; give mass %, as 51.8 for 0.518.")
-        if (by_difference and gap >= 0) or round(abs(gap), 9) <= LARGEST_GAP:
+        if (by_difference and gap >= 0) or round(abs(gap), 9) <= MAX_GAP:
             return gap
         remedy = self._gap_remedy(kind, combustible, gap, by_difference)
-        raise self.error(f"{problem}, more than {LARGEST_GAP:g} percentage points from 100. {remedy}")
+        raise self.error(f"{problem}, more than {MAX_GAP:g} percentage points from 100. {remedy}")
 
     def _gap_remedy(self, kind: str, combustible: float, gap: float, by_difference: bool) -> str:
         """Return advice for an analysis that is too far from 100 %, naming another basis if it would fit one."""
         if not by_difference:
             sums = {basis: combustible + inert for basis, inert in self.inert_percent.items()}
             best_basis = min(sums, key=lambda basis: (abs(sums[basis] - 100), basis != "dry"))  # "dry" wins a tie
-            if abs(sums[best_basis] - 100) <= LARGEST_GAP:
+            if abs(sums[best_basis] - 100) <= MAX_GAP:
                 remedy = f"It would fit basis={best_basis!r}, where it sums to {sums[best_basis]:.5g} %."
                 if self.basis == "ar" and kind == "ultimate":
                     remedy += " If it is as received, take the moisture's H and O out of it."
@@ -512,7 +515,7 @@ def with_warnings(fuel: Fuel, *texts: str) -> Fuel:
     return fuel._replace(warnings=(*added, *fuel.warnings))
 
 
-def outline(fuel: Fuel) -> str:
+def describe_fuel(fuel: Fuel) -> str:
     """Return a fuel's analysis, moisture and heating value as one line of text."""
     analysis = ", ".join(f"{part} {percent:.4g}" for part, percent in fuel.analysis("dry").items() if percent)
     hhv = f"HHV {fuel.dry_hhv / 1e6:.2f} MJ/kg dry"
@@ -522,7 +525,7 @@ def outline(fuel: Fuel) -> str:
 
 
 def _fuel_message(fuel_name: str, text: str) -> str:
-    return f"Fuel: {text}" if fuel_name == UNNAMED else f"Fuel {fuel_name!r}: {text}"
+    return f"Fuel: {text}" if fuel_name == DEFAULT_NAME else f"Fuel {fuel_name!r}: {text}"
 
 
 def _fuel_error(fuel_name: str, text: str) -> InputError:
@@ -571,7 +574,7 @@ def _parse_non_negative(fuel_name: str, keyword: str, value: object, measure: st
     except InputError as error:
         raise _fuel_error(fuel_name, f"{keyword}: {error}.") from None
     if number < 0:
-        raise _fuel_error(fuel_name, f"{keyword} is {shown(value)}, but cannot be negative.")
+        raise _fuel_error(fuel_name, f"{keyword} is {show_as_given(value)}, but cannot be negative.")
     return number
 
 
@@ -582,7 +585,9 @@ def _parse_moisture(fuel_name: str, value: object) -> float:
         percent = 100 * moisture if moisture < 1 else moisture
         raise _fuel_error(fuel_name, f"moisture {value!r} needs its %, as in '{percent:g} %' of the wet mass.")
     if moisture >= 1:
-        raise _fuel_error(fuel_name, f"moisture is {shown(value)}; give it as a share of the wet mass, below 100 %.")
+        raise _fuel_error(
+            fuel_name, f"moisture is {show_as_given(value)}; give it as a share of the wet mass, below 100 %."
+        )
     return moisture
 
 

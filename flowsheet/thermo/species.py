@@ -21,7 +21,7 @@ STANDARD_PRESSURE = 1e5  # Pa
 T_MIN = 200.0
 T_MAX = 5000.0
 # In Pa: just above water's triple point, where IF97 ends.
-LOWEST_PRESSURE = 700.0
+MIN_PRESSURE = 700.0
 
 ELEMENTS = ("C", "H", "O", "N", "S", "Cl", "Ar")
 ATOMIC_MASS = {element: float(ct.Element(element).weight) / 1000 for element in ELEMENTS}  # kg/mol

@@ -204,7 +204,7 @@ def state_with_entropy(P: float, s: float) -> WaterState:
     return _solve_state(P, s, _ENTROPY)
 
 
-def highest_temperature(P: float) -> float:
+def max_temperature(P: float) -> float:
     """Return the highest temperature, in K, that IF97 covers at a pressure."""
     return T_MAX if P <= _HIGH_PRESSURE else _T_MAX_AT_HIGH_PRESSURE
 
@@ -238,7 +238,7 @@ def _solve_state(P: float, target: float, property_id: int) -> WaterState:
         property_name = "enthalpy" if property_id == _ENTHALPY else "entropy"
         raise _out_of_range_error(P, f"an {property_name} of {target}")
     low = T_MIN
-    high = highest_temperature(P)
+    high = max_temperature(P)
     if P < P_CRITICAL:
         saturated_liquid = 1e3 * _if97_saturated(P, 0.0, property_id) + _SHIFT[property_id]
         saturated_vapour = 1e3 * _if97_saturated(P, 1.0, property_id) + _SHIFT[property_id]

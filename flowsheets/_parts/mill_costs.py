@@ -19,7 +19,7 @@ from units import (
     SteamGeneratorCost,
     SteamTurbineCost,
 )
-from units.costs.host import Steps
+from units.costs.host import SupplySteps
 
 TERMS = Economics(
     currency="NZD",
@@ -43,7 +43,7 @@ TERMS = Economics(
 
 
 def add_costs(
-    plant: Flowsheet, prime_mover: str, mill_power: float, wood_supply: Steps | None, standby_boiler: bool
+    plant: Flowsheet, prime_mover: str, mill_power: float, wood_supply: SupplySteps | None, standby_boiler: bool
 ) -> None:
     """Add the economics, and a cost item for each part of the plant."""
     plant.add("economics", TERMS)

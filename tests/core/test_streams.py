@@ -9,7 +9,7 @@ from flowsheet.core import Matter, Stream
 from flowsheet.thermo import equilibrate, species, water
 from flowsheet.thermo.species import GASES
 from tests.support import SEEDED
-from units.gasifiers.mechanism import at_enthalpy, carbon, from_amounts
+from units.gasifiers.mechanism import at_enthalpy, carbon_char, from_amounts
 
 ATM = 101325.0
 WOOD = Matter.of_fuel(Fuel.named("wood_chips"))
@@ -75,7 +75,7 @@ def burn(feed):
     return at_enthalpy(lambda T, P: from_amounts(equilibrate(feed.matter.atoms, T, P)), feed.energy_flow, feed.P)
 
 
-@pytest.mark.parametrize(("name", "fuel"), [("CH4", Matter.gases({"CH4": 0.5})), ("C(gr)", carbon(1.0))])
+@pytest.mark.parametrize(("name", "fuel"), [("CH4", Matter.gases({"CH4": 0.5})), ("C(gr)", carbon_char(1.0))])
 def test_flame_temperatures_in_air_are_nasa_ceas(name, fuel):
     reactants = cea.Mixture([name, "O2", "N2"])
     weights = reactants.moles_to_weights(np.array([fuel.atoms["C"], 1.0, 3.76]))

@@ -109,7 +109,7 @@ def written(tmp_path):
 
 
 def quietly(path, basis=None):
-    return reader.load(path, basis, None, "OPTION")
+    return reader.load_fuels(path, basis, None, "OPTION")
 
 
 def assert_true(fuels, names=("Pine", "Straw")):
@@ -254,7 +254,7 @@ def test_the_fuel_s_own_measurements_are_the_ones_read(written, text):
 )
 def test_names_keep_their_letters(tmp_path, name, typed, encoding):
     (path := tmp_path / "lab.csv").write_bytes(STATED.replace("Pine", typed).encode(encoding))
-    assert reader.fuel_from(f"{path}#{name}").name == name
+    assert reader.fuel_from_reference(f"{path}#{name}").name == name
 
 
 def test_a_fuel_parameter_takes_a_file(written):

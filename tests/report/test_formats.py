@@ -18,7 +18,7 @@ from flowsheet.plant.builder import Builder
 from flowsheet.plant.loading import load_plant, plants
 from flowsheet.plant.result import solved_plant
 from flowsheet.report.document import Document
-from flowsheet.report.escaping import as_text
+from flowsheet.report.escaping import escape_csv_cell
 from flowsheet.report.formats.page import to_page
 from flowsheet.report.formatting import formatted_tables
 from flowsheet.report.sections import contents_of
@@ -201,7 +201,7 @@ def test_labels_stay_text_in_a_comparison(tmp_path):
 
 @pytest.mark.parametrize("text", ["=1+1", "+a", "-a", "@a", "\ta", "\ra", "  =a"])
 def test_a_csv_cell_is_never_a_formula(text):
-    assert as_text(text) == f"'{text}"
+    assert escape_csv_cell(text) == f"'{text}"
 
 
 def test_the_same_plant_gives_the_same_page(tmp_path):

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from flowsheet.core import Figure, Inlet, Outcome, Outlet, Parameter, Stream, Unit, Violation, number, show
 from flowsheet.core.parameters import share_by_name
 from flowsheet.thermo.matter import CONSTITUENTS
-from units._shared import NEGLIGIBLE_SHARE, ratio
+from units._shared import NEGLIGIBLE_SHARE, ratio_or_none
 
 
 class Mixer(Unit):
@@ -66,7 +66,7 @@ class Splitter(Unit):
         if fraction is None:
             drawn_flow = requests.get("branch", 0.0) if requests else 0.0
             # A shortfall is reported by the unit that draws, which is where the remedy lies.
-            fraction = min(ratio(drawn_flow, inlet.mass_flow) or 0.0, 1.0)
+            fraction = min(ratio_or_none(drawn_flow, inlet.mass_flow) or 0.0, 1.0)
         return Outcome({"branch": inlet * fraction, "rest": inlet * (1 - fraction)}, figures={"fraction": fraction})
 
 

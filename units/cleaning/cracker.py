@@ -9,12 +9,12 @@ from flowsheet.thermo import flash
 from units._shared import (
     AMBIENT_AIR,
     NEGLIGIBLE_SHARE,
-    after_drop,
-    check_drop,
     check_oxidant,
+    check_pressure_drop,
+    pressure_after_drop,
     pressure_drop,
-    ratio,
-    with_oxygen,
+    ratio_or_none,
+    scaled_to_oxygen,
 )
 from units.gasifiers.mechanism import RestrictedEquilibrium, at_enthalpy
 
@@ -68,7 +68,7 @@ class TarCracker(Unit):
         return [] if self.T is None else ["air"]
 
     def run(self, inlet: Stream, air: Stream | None) -> Outcome:
-        P = after_drop(inlet.P, self.pressure_drop)
+        P = pressure_after_drop(inlet.P, self.pressure_drop)
         heat_loss = self.loss * max(inlet.sensible_heat, 0.0) if self.loss else 0.0
         H = inlet.energy_flow - heat_loss
         dust = inlet.matter.only("solids")
@@ -97,7 +97,7 @@ class TarCracker(Unit):
                 "T": lambda: gas.T,
                 "catalyst": self.catalyst_use * inlet.dry_normal_flow,
                 "tar_loading": lambda: gas.tar_loading,
-                "cold_gas_efficiency": lambda: ratio(gas.matter.only("gas").lhv, reactants.only("gas").lhv),
+                "cold_gas_efficiency": lambda: ratio_or_none(gas.matter.only("gas").lhv, reactants.only("gas").lhv),
             },
             notes=self._notes(inlet, air, air_used, gas, unconverted),
         )
@@ -107,7 +107,7 @@ class TarCracker(Unit):
     ) -> Iterator[str]:
         if inlet.mass_flow <= 0:
             return
-        yield from check_drop(inlet, self.pressure_drop)
+        yield from check_pressure_drop(inlet, self.pressure_drop)
         if air is not None:
             yield from check_oxidant(air, "air")
         if air_used.mass_flow > 0 and air_used.P < (1 - NEGLIGIBLE_SHARE) * gas.P:
@@ -125,7 +125,7 @@ class TarCracker(Unit):
                 f"{show(self.conversion, 'share')} of the tar; give it air and a higher T"
             )
         equilibrium = RestrictedEquilibrium(inlet.matter.without("solids") + air_used.matter, unconverted)
-        if equilibrium.share < 1 - NEGLIGIBLE_SHARE:
+        if equilibrium.bypass_fraction < 1 - NEGLIGIBLE_SHARE:
             yield "more is converted than stated, because little but tar and hydrocarbons is left to burn; use less air"
 
 
@@ -146,7 +146,7 @@ def _air_for_temperature(
 
     @cache
     def react(oxygen: float) -> tuple[Stream, Matter]:
-        oxidant = with_oxygen(air, oxygen)
+        oxidant = scaled_to_oxygen(air, oxygen)
         return oxidant, products_with(oxidant)(T, P)
 
     @cache

@@ -8,12 +8,12 @@ import numpy as np
 from flowsheet.core import Figure, Inlet, Outcome, Outlet, Parameter, Stream, Unit, Violation, number, show
 from flowsheet.core.parameters import show_range, whole, within
 from flowsheet.thermo.species import Vector
-from units._shared import after_drop, check_drop, ratio
+from units._shared import check_pressure_drop, pressure_after_drop, ratio_or_none
 from units.cleaning.correlations import gas_viscosity, lapple_cut_size, lapple_efficiency, shepherd_lapple_drop
 
 _DEFAULT_VELOCITY = 15.2  # m/s
 # m/s. The inlet velocities for which Lapple's model holds.
-USUAL_VELOCITY = (6.0, 27.0)
+LAPPLE_VELOCITY_RANGE = (6.0, 27.0)
 # The inlet's area over D^2: it is D/2 high and D/4 wide.
 _INLET_AREA_RATIO = 1 / 8
 # Liquid water below this fraction of the inlet's mass gives no warning.
@@ -95,7 +95,7 @@ class Cyclone(Unit):
 
         collected = inlet.matter.captured_dust(grade_efficiency)
         cooled = inlet.with_heat(-heat_loss) if heat_loss else inlet
-        dust, gas = cooled.divide(collected, after_drop(inlet.P, drop))
+        dust, gas = cooled.divide(collected, pressure_after_drop(inlet.P, drop))
         return Outcome(
             {"outlet": gas, "dust": dust},
             heat_loss=heat_loss,
@@ -105,7 +105,9 @@ class Cyclone(Unit):
                 "count": count,
                 "cut_size": cut_size if math.isfinite(cut_size) else None,
                 "efficiency": lambda: (
-                    ratio(collected.mass, inlet.matter.solid_mass) if self.efficiency is None else self.efficiency
+                    ratio_or_none(collected.mass, inlet.matter.solid_mass)
+                    if self.efficiency is None
+                    else self.efficiency
                 ),
                 "pressure_drop": drop,
             },
@@ -118,14 +120,14 @@ class Cyclone(Unit):
         if inlet.vapour <= 0:
             yield Violation("its inlet holds no gas; connect a gas, or use a Splitter to divide solids or liquids")
             return
-        yield from check_drop(inlet, drop)
+        yield from check_pressure_drop(inlet, drop)
         if (inlet.density or 0.0) >= self.particle_density:
             yield Violation("the gas is as dense as the particles, so none settle; check particle_density")
-        if not within(velocity, USUAL_VELOCITY):
+        if not within(velocity, LAPPLE_VELOCITY_RANGE):
             to_change = "diameter or count" if self.diameter else "velocity"
             yield (
                 f"its inlet velocity, {show(velocity, 'm/s')}, is outside the range of Lapple's model, "
-                f"{show_range(USUAL_VELOCITY, 'm/s')}; change {to_change}"
+                f"{show_range(LAPPLE_VELOCITY_RANGE, 'm/s')}; change {to_change}"
             )
         if inlet.condensate > _NEGLIGIBLE_CONDENSATE * inlet.mass_flow:
             yield (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from flowsheet.core import Figure, Inlet, Outcome, Outlet, Parameter, Stream, Unit, Violation, number, show
-from units._shared import after_drop, check_drop, pressure_drop
+from units._shared import check_pressure_drop, pressure_after_drop, pressure_drop
 
 _T_TOLERANCE = 1e-3  # K
 
@@ -26,7 +26,7 @@ class _Filter(Unit):
         heat_loss = self.loss * max(inlet.sensible_heat, 0.0) if self.loss else 0.0
         collected = inlet.matter.share({"solids": self.efficiency})
         cooled = inlet.with_heat(-heat_loss) if heat_loss else inlet
-        dust, gas = cooled.divide(collected, after_drop(inlet.P, self.pressure_drop))
+        dust, gas = cooled.divide(collected, pressure_after_drop(inlet.P, self.pressure_drop))
         return Outcome(
             {"outlet": gas, "dust": dust},
             heat_loss=heat_loss,
@@ -40,7 +40,7 @@ class _Filter(Unit):
         if inlet.vapour <= 0:
             yield Violation("its inlet holds no gas; connect a gas, or use a Splitter to divide solids or liquids")
             return
-        yield from check_drop(inlet, self.pressure_drop)
+        yield from check_pressure_drop(inlet, self.pressure_drop)
         if self.max_T + _T_TOLERANCE < inlet.T:
             yield Violation(
                 f"its gas arrives at {show(inlet.T, 'K')}, above the max_T = {show(self.max_T, 'K')} that it "

@@ -21,7 +21,14 @@ from flowsheet.core import (
 )
 from flowsheet.core.parameters import choice
 from flowsheet.thermo.species import Vector
-from units._shared import COLD_WATER, NEGLIGIBLE_SHARE, ORGANICS_LATENT_HEAT, after_drop, check_drop, ratio
+from units._shared import (
+    COLD_WATER,
+    NEGLIGIBLE_SHARE,
+    ORGANICS_LATENT_HEAT,
+    check_pressure_drop,
+    pressure_after_drop,
+    ratio_or_none,
+)
 from units.cleaning.correlations import Liquid, calvert_drop, calvert_penetration, gas_viscosity, slip_correction
 
 _SPECIES_BY_PARAMETER = {"tar_removal": "tar", "NH3_removal": "NH3", "HCl_removal": "HCl", "H2S_removal": "H2S"}
@@ -124,7 +131,7 @@ class Scrubber(Unit):
         make_up_flow = settings["make_up"] * inlet.dry_normal_flow
         make_up = liquid.with_amount(make_up_flow)
         drop = calvert_drop(self.velocity, self.liquid_ratio, medium.liquid)
-        P = after_drop(inlet.P, drop)
+        P = pressure_after_drop(inlet.P, drop)
 
         absorbed = inlet.matter.share({species: settings[name] for name, species in _SPECIES_BY_PARAMETER.items()})
         dissolved = absorbed.as_lump("organics", -ORGANICS_LATENT_HEAT * absorbed.lump_mass)
@@ -149,7 +156,7 @@ class Scrubber(Unit):
             figures={
                 **settings,
                 "T": washed.T,
-                "dust_removal": lambda: ratio(dust.mass, contents.solid_mass),
+                "dust_removal": lambda: ratio_or_none(dust.mass, contents.solid_mass),
                 "pressure_drop": drop,
                 "condensate": lambda: inlet.matter.only("H2O").mass - gas.matter.only("H2O").mass,
                 "duty": duty,
@@ -191,7 +198,7 @@ class Scrubber(Unit):
         if inlet.vapour <= 0:
             yield Violation("its inlet holds no gas; connect the gas to 'inlet', and the make-up to 'liquid'")
             return
-        yield from check_drop(inlet, drop)
+        yield from check_pressure_drop(inlet, drop)
         medium_flow = make_up.condensate if self.medium == "water" else make_up.matter.only("oil").mass
         if medium_flow < (1 - NEGLIGIBLE_SHARE) * make_up.mass_flow:
             yield Violation(

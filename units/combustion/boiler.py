@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from flowsheet.core import Assembly, Composite, Figure, Inlet, Outlet, Parameter, number
-from units._shared import ratio
+from units._shared import ratio_or_none
 from units.combustion.combustor import Combustor
 from units.heat.exchanger import HeatExchanger
 from units.steam.generator import SteamGenerator
@@ -73,4 +73,4 @@ class FluidBedBoiler(Composite):
     def summarise(self, read: Callable[[str], Any]) -> Mapping[str, float | None]:
         duty = read("tubes.duty")
         fuel_input = read("fuel.lhv_flow")
-        return {"duty": duty, "fuel_input": fuel_input, "efficiency": ratio(duty, fuel_input)}
+        return {"duty": duty, "fuel_input": fuel_input, "efficiency": ratio_or_none(duty, fuel_input)}

@@ -19,15 +19,15 @@ from flowsheet.core import (
 from units._shared import (
     AMBIENT_AIR,
     NEGLIGIBLE_SHARE,
-    after_drop,
-    check_drop,
     check_oxidant,
+    check_pressure_drop,
+    pressure_after_drop,
     pressure_drop,
-    ratio,
-    with_oxygen,
+    ratio_or_none,
+    scaled_to_oxygen,
 )
 from units.combustion import burning
-from units.gasifiers.mechanism import carbon
+from units.gasifiers.mechanism import carbon_char
 
 _MAX_AIR_RATIO = 1000.0
 _DISSOCIATION_T = 2100.0  # K
@@ -75,7 +75,7 @@ class Combustor(Unit):
         return [] if self.air_ratio is None and self.T is None else ["air"]
 
     def run(self, fuel: Stream, air: Stream) -> Outcome:
-        P = after_drop(air.P * self.pressure_ratio, self.pressure_drop)
+        P = pressure_after_drop(air.P * self.pressure_ratio, self.pressure_drop)
         unburnt = self._unburnt_carbon(fuel)
         oxygen_demand = fuel.matter.oxygen_demand
         heat_loss = self.loss * max(fuel.lhv_flow, 0.0)
@@ -83,9 +83,9 @@ class Combustor(Unit):
         air_used = air
         T_is_reachable = True
         if self.air_ratio is not None:
-            air_used = with_oxygen(air, self.air_ratio * oxygen_demand)
+            air_used = scaled_to_oxygen(air, self.air_ratio * oxygen_demand)
         elif self.T is not None:
-            stoichiometric_air = with_oxygen(air, oxygen_demand)
+            stoichiometric_air = scaled_to_oxygen(air, oxygen_demand)
             air_used, T_is_reachable = _air_for_temperature(fuel, stoichiometric_air, self.T, unburnt, heat_loss)
         if fuel.mass_flow > 0 and air_used.mass_flow <= 0:
             # With no air nothing burns; the notes say why there is none.
@@ -109,7 +109,7 @@ class Combustor(Unit):
             heat_loss=heat_loss,
             demands={"air": air_used.mass_flow},
             figures={
-                "air_ratio": lambda: ratio(-air_used.matter.oxygen_demand, oxygen_demand),
+                "air_ratio": lambda: ratio_or_none(-air_used.matter.oxygen_demand, oxygen_demand),
                 "T": lambda: gas.T,
                 "fuel_input": fuel.lhv_flow,
                 "duty": duty,
@@ -119,7 +119,7 @@ class Combustor(Unit):
 
     def _unburnt_carbon(self, fuel: Stream) -> Matter:
         if self.burn_out < 1:
-            return carbon((1 - self.burn_out) * fuel.matter.only("solids").atoms["C"])
+            return carbon_char((1 - self.burn_out) * fuel.matter.only("solids").atoms["C"])
         return Matter()
 
     def _separate_ash(self, products: Stream) -> tuple[Stream, Stream]:
@@ -130,7 +130,7 @@ class Combustor(Unit):
 
     def _check_inlets(self, fuel: Stream, air: Stream) -> Iterator[str]:
         """Yield a violation for each fault in the fuel or the air that arrives."""
-        yield from check_drop(air, self.pressure_drop)
+        yield from check_pressure_drop(air, self.pressure_drop)
         if fuel.matter.oxygen_demand <= 0:
             yield Violation("nothing at 'fuel' can burn; connect a fuel there, and the air to 'air'")
         elif air.mass_flow <= 0:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from flowsheet.core import Assembly, Composite, Figure, Inlet, Outlet, Parameter, flag, number
-from units._shared import ratio
+from units._shared import ratio_or_none
 from units.basic.junctions import Splitter
 from units.combustion.combustor import Combustor
 from units.heat.exchanger import HeatExchanger
@@ -112,9 +112,9 @@ class GasTurbine(Composite):
         fuel_input = read("fuel.lhv_flow")
         return {
             "power": power,
-            "gross_efficiency": ratio(power, fuel_input),
-            "efficiency": ratio(read("electric_power"), fuel_input),
-            "market_ratio": ratio(power, fuel_input * _market_efficiency(power)),
+            "gross_efficiency": ratio_or_none(power, fuel_input),
+            "efficiency": ratio_or_none(read("electric_power"), fuel_input),
+            "market_ratio": ratio_or_none(power, fuel_input * _market_efficiency(power)),
         }
 
 

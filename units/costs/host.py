@@ -14,12 +14,12 @@ from flowsheet.core.economics import Economics
 from flowsheet.core.parameters import Paths
 from flowsheet.core.prices import read_money
 from flowsheet.errors import InputError
-from flowsheet.quantities import parse, shown, significant
+from flowsheet.quantities import format_significant, parse, show_as_given
 from units.costs._rutherford import dry_lhv_input
 from units.costs.trade import TONNES_PER_HOUR
 
 # A stepped supply curve: for each source, the dry tonnes that it can supply in a year, and their price.
-Steps = tuple[tuple[float, Price], ...]
+SupplySteps = tuple[tuple[float, Price], ...]
 
 # Rutherford's supply curve: the average price of wood against the demand for it, both by the LHV of the dry wood.
 _CURVE_INPUTS = (20.0, 50.0, 75.0, 200.0)  # MW, for _CURVE_HOURS a year
@@ -37,19 +37,21 @@ def _is_list_of_pairs(value: object) -> bool:
     return all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in value)
 
 
-def _read_steps(value: Any) -> Steps:
+def _read_steps(value: Any) -> SupplySteps:
     """Return a supply curve parsed from pairs of amount and price, or from text like `_EXAMPLE`."""
     pairs = [part.split(" at ") for part in value.split(", ")] if isinstance(value, str) else value
     if not _is_list_of_pairs(pairs):
-        raise InputError(f"{shown(value)} cannot be used; give pairs of dry tonnes and price, or text as {_EXAMPLE!r}")
+        raise InputError(
+            f"{show_as_given(value)} cannot be used; give pairs of dry tonnes and price, or text as {_EXAMPLE!r}"
+        )
     steps = tuple((parse(amount, "odt"), read_money(cost, ("t", "odt", "GJ"), "35 NZD/odt")) for amount, cost in pairs)
     if any(amount < 0 for amount, _ in steps):
-        raise InputError(f"{shown(value)} has a negative amount; give what each source can supply in a year")
+        raise InputError(f"{show_as_given(value)} has a negative amount; give what each source can supply in a year")
     return steps
 
 
 def supply_steps(meaning: str, *, overrides: Paths = ()) -> Parameter[Any]:
-    """Return the declaration of an optional supply curve, which reads back as `Steps`."""
+    """Return the declaration of an optional supply curve, which reads back as `SupplySteps`."""
     return Parameter(
         _read_steps,
         meaning,
@@ -69,7 +71,7 @@ class FeedSupplyCost(CostItem):
 
     step: Parameter[str] = step("feed")
     feed: Parameter[Stream | Energy] = stream("The feed as delivered")
-    supply: Parameter[Steps | None] = supply_steps(
+    supply: Parameter[SupplySteps | None] = supply_steps(
         "Dry tonnes a year available from each source, with their delivered price. "
         "Default: the supply curve of Rutherford (2006)"
     )
@@ -93,7 +95,7 @@ class FeedSupplyCost(CostItem):
         average_price = Price(float(np.interp(equivalent_input, _CURVE_INPUTS, _CURVE_PRICES)), "NZD/GJ", 2005)
         return Running("feed", average_price, equivalent_input * _GJ_PER_MWH * _CURVE_HOURS)
 
-    def _buy_cheapest_first(self, steps: Steps, needed: float, economics: Economics) -> Iterator[Running]:
+    def _buy_cheapest_first(self, steps: SupplySteps, needed: float, economics: Economics) -> Iterator[Running]:
         """Yield what is paid to each source for a total of `needed` dry tonnes a year."""
         available = sum(amount for amount, _ in steps)
         if needed > available:
@@ -116,8 +118,9 @@ class FeedSupplyCost(CostItem):
 def _shortage_error(needed: float, available: float) -> InputError:
     """Return the error for a plant that needs more dry tonnes a year than are available."""
     return InputError(
-        f"the plant needs {significant(needed)} odt a year, {significant(needed - available)} more than the "
-        f"{significant(available)} that the supply has; make the plant smaller, or give steps that supply more"
+        f"the plant needs {format_significant(needed)} odt a year, {format_significant(needed - available)} "
+        "more than the "
+        f"{format_significant(available)} that the supply has; make the plant smaller, or give steps that supply more"
     )
 
 

@@ -24,7 +24,7 @@ from flowsheet.errors import InputError
 from flowsheet.thermo import flash
 from flowsheet.thermo.fuel import Fuel
 from flowsheet.thermo.species import ATMOSPHERE, T_REFERENCE
-from units._shared import AMBIENT_AIR, NEGLIGIBLE_SHARE, check_oxidant, ratio, with_oxygen
+from units._shared import AMBIENT_AIR, NEGLIGIBLE_SHARE, check_oxidant, ratio_or_none, scaled_to_oxygen
 from units.engines import correlations
 
 _DIESEL = Stream.at(Matter.of_fuel(Fuel.named("diesel")), T_REFERENCE, ATMOSPHERE)
@@ -50,7 +50,7 @@ _T_TOLERANCE = 1e-3  # K
 
 def _hhv_share(fuel: Stream, group: str) -> float:
     """Return the fraction of a fuel's HHV that one group of its constituents brings, such as "liquids"."""
-    return ratio(fuel.matter.only(group).hhv, fuel.hhv_flow) or 0.0
+    return ratio_or_none(fuel.matter.only(group).hhv, fuel.hhv_flow) or 0.0
 
 
 def _is_liquid(fuel: Stream) -> bool:
@@ -158,7 +158,7 @@ class Engine(Unit):
         liquid_share = _hhv_share(fuel, "liquids") if self.ignition == "dual_fuel" else 0.0
         pilot_used = self._pilot_for(fuel, pilot, liquid_share)
         fuels = fuel.matter + pilot_used.matter
-        air_used = with_oxygen(air, self.air_ratio * fuels.oxygen_demand)
+        air_used = scaled_to_oxygen(air, self.air_ratio * fuels.oxygen_demand)
         products, fuel_input = _burn(fuels, air_used)
 
         efficiency, jacket_share, loss_share = self._energy_shares(fuel_input, liquid_share)
@@ -173,9 +173,9 @@ class Engine(Unit):
         heat_loss = loss_share * usable_input
         exhaust = Stream(products, H - power - jacket_heat - heat_loss, self.exhaust_P)
 
-        mixture_lhv = ratio(fuel_input, fuel.vapour + air_used.vapour)
+        mixture_lhv = ratio_or_none(fuel_input, fuel.vapour + air_used.vapour)
         derating = correlations.derating(mixture_lhv, self.air_ratio) if mixture_lhv else 0.0
-        rated_power = ratio(power, 1 - derating) or 0.0
+        rated_power = ratio_or_none(power, 1 - derating) or 0.0
 
         def notes() -> Iterator[str]:
             if fuel.mass_flow <= 0:
@@ -201,7 +201,7 @@ class Engine(Unit):
             demands={"air": air_used.mass_flow, "pilot": pilot_used.mass_flow},
             figures={
                 "efficiency": efficiency,
-                "pilot_share": ratio(pilot_used.lhv_flow, fuel_input),
+                "pilot_share": ratio_or_none(pilot_used.lhv_flow, fuel_input),
                 "jacket_share": jacket_share,
                 "loss": loss_share,
                 "fuel_input": fuel_input,
@@ -289,7 +289,7 @@ class Engine(Unit):
                     f"the gas has {show(loading, 'kg/Nm3')} of {name}, "
                     f"above {name}_limit = {show(limit, 'kg/Nm3')}; {remedy}"
                 )
-        wet_lhv = ratio(gas.lhv_flow, gas.normal_flow)
+        wet_lhv = ratio_or_none(gas.lhv_flow, gas.normal_flow)
         if wet_lhv is not None and wet_lhv < _MIN_GAS_LHV:
             yield (
                 f"at {show(wet_lhv, 'J/Nm3')} (LHV, wet) the gas is too weak to ignite well; bring it above "

@@ -4,18 +4,23 @@ from flowsheet.core import Outcome, Stream
 from flowsheet.quantities import Measured
 from flowsheet.thermo.species import ATMOSPHERE, T_REFERENCE
 from units._shared import AMBIENT_AIR
-from units.cleaning.cyclone import USUAL_VELOCITY, Cyclone
+from units.cleaning.cyclone import LAPPLE_VELOCITY_RANGE, Cyclone
 from units.fluid_bed_design import hardware
 from units.fluid_bed_design.bed import Bed
 from units.fluid_bed_design.sheet import Check, Entry, Section
 from units.machines._stage import compression_work
-from units.solids.feeder import CHOKED_SCREW, PLUG_SCREW, VARIABLE_SECTION_SCREW, Feeder
+from units.solids.feeder import (
+    MAX_CHOKED_SCREW_PRESSURE,
+    MAX_PLUG_SCREW_PRESSURE,
+    MAX_VARIABLE_SECTION_SCREW_PRESSURE,
+    Feeder,
+)
 
 # From Maniatis (1986), Table 7.7 and section 8.6.
 _MAX_BACK_PRESSURES = {
-    "choked screw": CHOKED_SCREW,
-    "variable-section screw": VARIABLE_SECTION_SCREW,
-    "plug screw": PLUG_SCREW,
+    "choked screw": MAX_CHOKED_SCREW_PRESSURE,
+    "variable-section screw": MAX_VARIABLE_SECTION_SCREW_PRESSURE,
+    "plug screw": MAX_PLUG_SCREW_PRESSURE,
 }
 _SCREW_SPEED = 50 / 60  # revolutions per second
 _MIN_SCREW_DIAMETER = 0.1  # m
@@ -37,7 +42,7 @@ _CYCLONE_PROPORTIONS = {
 CHECKS = (
     Check(
         "cyclone_velocity",
-        *USUAL_VELOCITY,
+        *LAPPLE_VELOCITY_RANGE,
         advice="a slow cyclone collects poorly and a fast one wears; change cyclone_velocity, or lower turndown",
     ),
 )

@@ -118,7 +118,7 @@ class Bed:
         """Return the diameter, in m, that takes the fuel at the chosen or default loading, plus a margin."""
         # A loading in proportion to the pressure keeps the velocities of the atmospheric bed.
         hourly_loading = self.choices.bed_loading or _DEFAULT_LOADING * self.basis.gas.P / ATMOSPHERE
-        min_area = self.basis.feed.organic / (hourly_loading / 3600)
+        min_area = self.basis.feed.dry_ash_free_flow / (hourly_loading / 3600)
         min_diameter = math.sqrt(min_area / hardware.circle_area(1.0))
         return _DIAMETER_MARGIN * min_diameter
 
@@ -192,7 +192,7 @@ class Bed:
         }
 
     def _bed_section(self) -> Section:
-        loading = self.basis.feed.organic / self.area
+        loading = self.basis.feed.dry_ash_free_flow / self.area
         interstitial_time = self.expanded_height / self.sand.minimum_velocity
         return {
             "T": Entry(self.basis.T, "K", "Bed temperature"),

@@ -90,7 +90,7 @@ def _design_basis(result: Result, name: str) -> DesignBasis:
         return resolve(snapshot.network, f"{name}.{member}").get(snapshot)
 
     basis = DesignBasis(Feed(read("fuel"), read("air"), read("steam")), read("gas"), read("T"))
-    if basis.feed.organic <= 0:
+    if basis.feed.dry_ash_free_flow <= 0:
         raise InputError(
             f"{_FUNCTION_NAME}: {name} takes no solid fuel, so there is nothing to size; solve it at full load."
         )

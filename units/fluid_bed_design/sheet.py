@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from flowsheet.core.parameters import within
 from flowsheet.errors import InputError, require_text, unknown_name
-from flowsheet.quantities import convert, display_unit, quantity, significant
+from flowsheet.quantities import convert, display_unit, format_significant, quantity
 from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.formats.printing import Printed
 
@@ -47,7 +47,7 @@ class Entry(NamedTuple):
             return "-"
         if isinstance(self.value, str):
             return self.value
-        return significant(convert(self.value, self.measure, unit))
+        return format_significant(convert(self.value, self.measure, unit))
 
 
 Section = dict[str, Entry]

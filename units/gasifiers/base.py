@@ -13,12 +13,12 @@ from flowsheet.thermo.water import MOLAR_MASS
 from units._shared import (
     AMBIENT_AIR,
     NEGLIGIBLE_SHARE,
-    after_drop,
-    check_drop,
     check_oxidant,
+    check_pressure_drop,
+    pressure_after_drop,
     pressure_drop,
-    ratio,
-    with_oxygen,
+    ratio_or_none,
+    scaled_to_oxygen,
 )
 from units.gasifiers import mechanism
 from units.gasifiers.fitted_range import FittedRange, read_range
@@ -56,7 +56,7 @@ class Feed(NamedTuple):
         return self.fuel.matter.without("gas").dried()
 
     @property
-    def organic(self) -> float:
+    def dry_ash_free_flow(self) -> float:
         """The flow of dry ash-free fuel, in kg/s."""
         dry = self.dry_fuel
         return dry.mass - dry.ash
@@ -64,7 +64,7 @@ class Feed(NamedTuple):
     @property
     def equivalence_ratio(self) -> float:
         """The oxygen fed, as a fraction of that needed to burn all the fuel; 0 if there is no fuel."""
-        return ratio(-self.air.matter.oxygen_demand, self.fuel.matter.oxygen_demand) or 0.0
+        return ratio_or_none(-self.air.matter.oxygen_demand, self.fuel.matter.oxygen_demand) or 0.0
 
 
 class Balance(NamedTuple):
@@ -170,7 +170,7 @@ class OneZoneGasifier(Unit, GasifierInterface):
         offered = Feed(fuel, air or Stream.empty(), steam or Stream.empty())
         if self.steam_ratio is not None:
             offered = offered._replace(steam=offered.steam.with_amount(self.steam_ratio * offered.dry_fuel.mass))
-        P = after_drop(_inlet_pressure(offered), self.pressure_drop)
+        P = pressure_after_drop(_inlet_pressure(offered), self.pressure_drop)
         supplied_heat = heat.power if heat and "heat" not in self.draws() else 0.0
         specified_loss = self.loss * fuel.hhv_flow
 
@@ -190,7 +190,7 @@ class OneZoneGasifier(Unit, GasifierInterface):
                 **{name: partial(_read_figure, cached_performance, name) for name in performance_names},
                 "T": lambda: products.T,
                 "duty": duty + supplied_heat,
-                "loss": ratio(total_loss, fuel.hhv_flow),
+                "loss": ratio_or_none(total_loss, fuel.hhv_flow),
                 **self.reported(feed, products),
             },
             notes=self._notes(offered, heat, balance),
@@ -198,7 +198,9 @@ class OneZoneGasifier(Unit, GasifierInterface):
 
     def blown(self, offered: Feed, equivalence_ratio: float) -> Feed:
         """Return the feed `offered`, with its air flow scaled to give `equivalence_ratio`."""
-        return offered._replace(air=with_oxygen(offered.air, equivalence_ratio * offered.fuel.matter.oxygen_demand))
+        return offered._replace(
+            air=scaled_to_oxygen(offered.air, equivalence_ratio * offered.fuel.matter.oxygen_demand)
+        )
 
     def balance(self, offered: Feed, heat: float, P: float) -> Balance:
         """Solve the energy balance for the temperature, the air flow or the duty, whichever is unknown.
@@ -263,7 +265,10 @@ class OneZoneGasifier(Unit, GasifierInterface):
         feed, products, duty, violation = balance
         if feed.fuel.mass_flow <= 0:
             return
-        inlet_violations = [*check_drop(feed.fuel, self.pressure_drop), *self._check_inlets(offered, heat, balance)]
+        inlet_violations = [
+            *check_pressure_drop(feed.fuel, self.pressure_drop),
+            *self._check_inlets(offered, heat, balance),
+        ]
         if inlet_violations:
             yield from inlet_violations
             return
@@ -309,7 +314,7 @@ def check_ranges(*checks: tuple[str, float, tuple[float, float], str]) -> Iterat
 def _check_range_of_runs(fitted: FittedRange, feed: Feed, products: Stream) -> Iterator[str]:
     """Yield a warning for each condition outside the range of the runs to which the user fitted the gasifier."""
     steam_flow = (feed.steam.matter + feed.air.matter).free_water * MOLAR_MASS
-    steam_ratio = ratio(steam_flow, feed.dry_fuel.mass) or 0.0
+    steam_ratio = ratio_or_none(steam_flow, feed.dry_fuel.mass) or 0.0
     return check_ranges(
         ("temperature", products.T, fitted.T, "K"),
         ("equivalence ratio", feed.equivalence_ratio, fitted.equivalence_ratio, ""),

@@ -20,7 +20,7 @@ _TAR_H = 1.2
 _TAR_O = 0.2
 _TAR_LHV = 503e3  # J/mol
 TAR = Matter.lump("tar", {"C": 1.0, "H": _TAR_H, "O": _TAR_O}, hhv=_TAR_LHV + _TAR_H / 2 * MOLAR_LATENT_HEAT)
-_CHAR = mechanism.carbon(1.0)
+_CHAR = mechanism.carbon_char(1.0)
 
 # The ceilings of the yields and the cracking of all hydrocarbons above about 1200 degC are judgement, not fitted.
 _MAX_CHAR_YIELD = 0.35  # mol per mol of the fuel's carbon, as are the next two

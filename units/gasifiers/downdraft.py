@@ -6,7 +6,7 @@ from flowsheet.core import Parameter, Stream, Violation, flag, number, show
 from flowsheet.core.parameters import within
 from flowsheet.errors import InputError
 from flowsheet.thermo import carbon_activity
-from units._shared import ratio
+from units._shared import ratio_or_none
 from units.gasifiers.base import NEAR_ATMOSPHERIC, Feed, check_ranges
 from units.gasifiers.equilibrium import EquilibriumGasifier
 
@@ -47,7 +47,7 @@ class DowndraftGasifier(EquilibriumGasifier):
         moisture = feed.fuel.moisture or 0.0
         if not within(moisture, (0.0, _MAX_MOISTURE)):
             yield f"a downdraft bed takes fuel of up to 40 % moisture, not {show(moisture, 'share')}; dry the fuel"
-        ash = ratio(feed.dry_fuel.ash, feed.dry_fuel.mass) or 0.0
+        ash = ratio_or_none(feed.dry_fuel.ash, feed.dry_fuel.mass) or 0.0
         if not within(ash, (0.0, _MAX_ASH)):
             yield f"a downdraft bed risks clinker above 5 % of ash, and this fuel has {show(ash, 'share')}"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from flowsheet.core import Assembly, Composite, Figure, Inlet, Outlet, Parameter, Stream, number, show
 from flowsheet.errors import InputError
-from units._shared import ratio
+from units._shared import ratio_or_none
 from units.gasifiers.dual_bed_vessels import BED_T_BOUNDS, RISER_T_BOUNDS, Riser, SteamBlownBed
 from units.gasifiers.performance import GasifierInterface, performance
 
@@ -86,7 +86,7 @@ class DualBedGasifier(Composite, GasifierInterface):
         gas = read("gas")
         air_and_steam = Stream.mix([read("air"), read("steam")])
         return performance(fuel, air_and_steam, gas, read("char")) | {
-            "chemical_efficiency": ratio(gas.matter.only("gas").lhv, fuel.matter.dried().lhv),
+            "chemical_efficiency": ratio_or_none(gas.matter.only("gas").lhv, fuel.matter.dried().lhv),
             "sand_flow": read("bed.sand.mass_flow"),
             "recycled_share": read("bed.recycled_share"),
             "char_circulation": read("bed.char_circulation"),

@@ -21,12 +21,12 @@ from flowsheet.thermo.species import ATMOSPHERE
 from units._shared import (
     AMBIENT_AIR,
     NEGLIGIBLE_SHARE,
-    after_drop,
-    check_drop,
     check_oxidant,
+    check_pressure_drop,
+    pressure_after_drop,
     pressure_drop,
-    ratio,
-    with_oxygen,
+    ratio_or_none,
+    scaled_to_oxygen,
 )
 from units.combustion import burning
 from units.gasifiers import mechanism
@@ -39,7 +39,7 @@ RISER_T_BOUNDS = (810.0, _MAX_RISER_T)
 
 # Stand-ins for the drawn streams, until the solver has values for them.
 _SAND = Stream.at(Matter.lump("sand", ash=1.0), _MAX_RISER_T, ATMOSPHERE)
-_CHAR = Stream.at(mechanism.carbon(1.0), 1073.15, ATMOSPHERE)
+_CHAR = Stream.at(mechanism.carbon_char(1.0), 1073.15, ATMOSPHERE)
 _GAS = Stream.at(Matter.gases({"H2": 0.45, "CO": 0.3, "CO2": 0.1, "H2O": 0.15}), 1073.15, ATMOSPHERE)
 
 # These floors, in J/kg, keep a demand finite if what is drawn brings no heat. The notes then report a violation.
@@ -107,21 +107,21 @@ class SteamBlownBed(Unit):
         feed = Feed(fuel, Stream.empty(), steam or Stream.empty())
         if self.steam_ratio is not None:
             feed = feed._replace(steam=feed.steam.with_amount(self.steam_ratio * feed.dry_fuel.mass))
-        P = after_drop(Stream.mix(feed).P, self.pressure_drop)
+        P = pressure_after_drop(Stream.mix(feed).P, self.pressure_drop)
         carbon = feed.dry_fuel.atoms["C"]
         if self.char_circulation is None:
             requested_char = _CHAR.with_amount(requests["riser_char"]).matter
         else:
-            requested_char = mechanism.carbon(self.char_circulation * carbon)
+            requested_char = mechanism.carbon_char(self.char_circulation * carbon)
         hydrocarbons = Matter.gases({"CH4": self.methane * carbon, "C2H4": self.ethylene * carbon / 2})
-        hydrocarbons += TAR * (self.tar_yield * feed.organic)
+        hydrocarbons += TAR * (self.tar_yield * feed.dry_ash_free_flow)
         equilibrium = mechanism.RestrictedEquilibrium(feed.matter, requested_char + hydrocarbons, GASES)
 
-        riser_char = Stream.at(requested_char * equilibrium.share, self.T, P)
+        riser_char = Stream.at(requested_char * equilibrium.bypass_fraction, self.T, P)
         products = Stream.at(equilibrium.products(self.T, P) - riser_char.matter, self.T, P)
         raw_gas, char = mechanism.gas_and_char(products, self.entrainment, self.dust_size)
         # At a trial point the riser may ask for more than all the gas.
-        requested_share = ratio(requests.get("riser_gas", 0.0), raw_gas.mass_flow) or 0.0
+        requested_share = ratio_or_none(requests.get("riser_gas", 0.0), raw_gas.mass_flow) or 0.0
         recycled_share = min(requested_share, 1.0)
 
         loss = self.loss * fuel.hhv_flow
@@ -142,9 +142,9 @@ class SteamBlownBed(Unit):
             figures={
                 "duty": duty,
                 "recycled_share": requested_share,
-                "char_circulation": ratio(riser_char.matter.atoms["C"], carbon),
+                "char_circulation": ratio_or_none(riser_char.matter.atoms["C"], carbon),
             },
-            notes=self._notes(feed, steam, sand, duty, heat_per_kg, requested_share, equilibrium.share),
+            notes=self._notes(feed, steam, sand, duty, heat_per_kg, requested_share, equilibrium.bypass_fraction),
         )
 
     def _notes(
@@ -159,7 +159,7 @@ class SteamBlownBed(Unit):
     ) -> Iterator[str]:
         if feed.fuel.mass_flow <= 0:
             return
-        yield from check_drop(feed.fuel, self.pressure_drop)
+        yield from check_pressure_drop(feed.fuel, self.pressure_drop)
         if self.steam_ratio and steam is None:
             yield Violation("nothing is connected to 'steam'; connect a WaterSource, or drop steam_ratio")
         if feed.fuel.matter.oxygen_demand <= 0:
@@ -218,7 +218,7 @@ class Riser(Unit):
         return ["air", "char" if self.self_sufficient else "gas"]
 
     def run(self, sand: Stream, char: Stream, gas: Stream, air: Stream) -> Outcome:
-        P = after_drop(air.P, self.pressure_drop)
+        P = pressure_after_drop(air.P, self.pressure_drop)
         if self.self_sufficient:
             fixed_fuel, makeup_fuel = gas, char
         else:
@@ -246,7 +246,7 @@ class Riser(Unit):
 
     def _air_for(self, fuel: Stream, air: Stream) -> Stream:
         """Return `air`, scaled to burn `fuel` at the air ratio."""
-        return with_oxygen(air, self.air_ratio * fuel.matter.oxygen_demand)
+        return scaled_to_oxygen(air, self.air_ratio * fuel.matter.oxygen_demand)
 
     def _useful_heat(self, fuel: Stream, air: Stream) -> float:
         """Return the heat of burning a fuel, less that which its flue gas carries off at `T`, in W."""
@@ -255,7 +255,7 @@ class Riser(Unit):
     def _notes(self, sand: Stream, fuel: Stream, air: Stream, surplus: float, too_lean: bool) -> Iterator[str]:
         if fuel.mass_flow <= 0:
             return
-        yield from check_drop(air, self.pressure_drop)
+        yield from check_pressure_drop(air, self.pressure_drop)
         yield from check_oxidant(air, "air")
         if too_lean:
             yield Violation(

@@ -8,7 +8,7 @@ from flowsheet.core import Figure, Matter, Parameter, Stream, number, show
 from flowsheet.core.parameters import within
 from flowsheet.errors import InputError
 from flowsheet.thermo import water
-from units._shared import ratio
+from units._shared import ratio_or_none
 from units.gasifiers import mechanism
 from units.gasifiers.base import NEAR_ATMOSPHERIC, Balance, Feed, OneZoneGasifier, check_ranges
 from units.gasifiers.calibrated import TAR
@@ -47,7 +47,7 @@ _LARGE_ADJUSTMENT = 0.1
 _ONE_MOLE = {
     **{name: Matter.gases({name: 1.0}) for name in ("H2", "CH4", "CO", "CO2", "H2O", "N2")},
     "C2": Matter.gases({"C2H4": 0.5, "C2H6": 0.5}),
-    "char": mechanism.carbon(1.0),
+    "char": mechanism.carbon_char(1.0),
     "tar": TAR,
 }
 _ONE_KILOGRAM = {name: matter * (1 / matter.mass) for name, matter in _ONE_MOLE.items()}
@@ -225,7 +225,7 @@ class BubblingBedGasifier(OneZoneGasifier):
         """Return the flow of each product that the correlations give, and its uncertainty, in kg/s."""
         _, correlations = self._operating_point(feed)
         matter = feed.matter
-        dry_ash_free = feed.organic
+        dry_ash_free = feed.dry_ash_free_flow
         # The water and nitrogen that are fed pass through, on top of what the fuel yields.
         fed = {
             "H2O": matter.bound_moisture + matter.free_water * water.MOLAR_MASS,
@@ -244,7 +244,7 @@ class BubblingBedGasifier(OneZoneGasifier):
         estimates = self._estimates(feed)
         _, masses = reconcile(feed.matter, estimates)
         total_change = sum(abs(masses[name] - estimate.amount) for name, estimate in estimates.items())
-        return ratio(total_change, sum(masses.values()))
+        return ratio_or_none(total_change, sum(masses.values()))
 
 
 def _yields_with_uncertainties(correlations: BedCorrelations) -> dict[str, tuple[float, float]]:

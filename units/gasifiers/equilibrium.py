@@ -54,7 +54,7 @@ class EquilibriumGasifier(OneZoneGasifier):
 
     def products(self, feed: Feed) -> Callable[[float, float], Matter]:
         matter = feed.matter
-        unconverted = mechanism.carbon((1 - self.conversion) * feed.dry_fuel.atoms["C"])
+        unconverted = mechanism.carbon_char((1 - self.conversion) * feed.dry_fuel.atoms["C"])
         if self.methane_approach == 0 and self.shift_approach == 0:
             return RestrictedEquilibrium(matter, unconverted, GASES, graphite=self.graphite).products
         methanation = RestrictedEquilibrium(matter, unconverted, GASES, self.methane_approach, graphite=False)

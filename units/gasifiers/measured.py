@@ -6,7 +6,7 @@ from flowsheet.core import Figure, Matter, Parameter, Stream, Violation, composi
 from flowsheet.errors import InputError
 from flowsheet.quantities import MOL_PER_NM3
 from flowsheet.thermo.species import FORMULA, atoms_of
-from units._shared import ratio
+from units._shared import ratio_or_none
 from units.gasifiers import mechanism
 from units.gasifiers.base import Balance, Feed, OneZoneGasifier
 from units.gasifiers.calibrated import TAR
@@ -112,7 +112,7 @@ class MeasuredGasifier(OneZoneGasifier):
             )
 
         expected_conversion, uncertainty = self._expected_conversion()
-        unconverted = ratio(products.matter.only("char").atoms["C"], feed.fuel.matter.atoms["C"]) or 0.0
+        unconverted = ratio_or_none(products.matter.only("char").atoms["C"], feed.fuel.matter.atoms["C"]) or 0.0
         conversion = 1 - unconverted
         if abs(conversion - expected_conversion) > _MAX_CONVERSION_DEVIATION * uncertainty:
             yield (
@@ -139,7 +139,7 @@ class MeasuredGasifier(OneZoneGasifier):
         fractions = {"H2": 0.0, "CO2": 0.0} | _with_argon_as_nitrogen(self.composition)
         species = oxidant.matter.species
         argon = species.get("Ar", 0.0)
-        argon_fraction = ratio(argon, argon + species.get("N2", 0.0)) or 0.0
+        argon_fraction = ratio_or_none(argon, argon + species.get("N2", 0.0)) or 0.0
         fractions["N2"] *= 1 - argon_fraction
         return fractions
 
@@ -159,7 +159,9 @@ class MeasuredGasifier(OneZoneGasifier):
         if tar_per_gas > 0:
             uncertainty = _TAR_UNCERTAINTY * tar_per_gas * gas_flow
             estimates["tar"] = Estimate(TAR, tar_per_gas * gas_flow, uncertainty, proportional=True)
-        estimates["char"] = Estimate(mechanism.carbon(1.0), (1 - conversion) * carbon, conversion_uncertainty * carbon)
+        estimates["char"] = Estimate(
+            mechanism.carbon_char(1.0), (1 - conversion) * carbon, conversion_uncertainty * carbon
+        )
         estimates["H2O"] = Estimate(Matter.gases({"H2O": 1.0}), 0.0, _UNMEASURED_UNCERTAINTY * carbon)
         return estimates
 

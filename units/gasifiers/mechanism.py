@@ -26,7 +26,7 @@ _REACTING_SLOPE_FACTOR = 1.07
 _INTERPOLATION_LIMIT = 1e-4
 
 
-def carbon(amount: float) -> Matter:
+def carbon_char(amount: float) -> Matter:
     """Return `amount` mol/s of char that is pure carbon."""
     return Matter.lump("char", {"C": amount}, hhv=amount * _CARBON_HHV)
 
@@ -40,7 +40,7 @@ def tar(formula: Mapping[str, float], hhv: float) -> Matter:
 def from_amounts(amounts: Mapping[str, float]) -> Matter:
     """Return the matter with these flows of species, in mol/s. Any graphite becomes char."""
     gases = Matter.gases({name: amount for name, amount in amounts.items() if name != GRAPHITE})
-    return gases + carbon(amounts[GRAPHITE]) if amounts.get(GRAPHITE) else gases
+    return gases + carbon_char(amounts[GRAPHITE]) if amounts.get(GRAPHITE) else gases
 
 
 def feasible_fraction(products: Matter, atoms: Mapping[str, float]) -> float:
@@ -66,8 +66,8 @@ class RestrictedEquilibrium:
         graphite: whether the equilibrium may form char.
 
     Attributes:
-        share: the fraction of `bypass` that is actually made. It is less than 1 if the feed lacks the atoms, or has so
-            much oxygen that the bypass would burn.
+        bypass_fraction: the fraction of `bypass` that is actually made. It is less than 1 if the feed lacks the atoms,
+            or has so much oxygen that the bypass would burn.
     """
 
     def __init__(
@@ -83,8 +83,8 @@ class RestrictedEquilibrium:
         demand = bypass.oxygen_demand
         max_demand = _MAX_BYPASSED_DEMAND * max(combustion.oxygen_demand(atoms), 0.0)
         unburnt_fraction = max_demand / demand if demand > max_demand else 1.0
-        self.share = min(feasible_fraction(bypass, atoms), unburnt_fraction)
-        self._bypass = bypass * self.share + feed.inert()
+        self.bypass_fraction = min(feasible_fraction(bypass, atoms), unburnt_fraction)
+        self._bypass = bypass * self.bypass_fraction + feed.inert()
         self._atoms = remaining_atoms(atoms, self._bypass)
         self._gases = gases
         self._approach = approach

@@ -2,7 +2,7 @@
 
 from flowsheet.core import Figure, Inlet, Outlet, Stream
 from flowsheet.thermo import carbon_activity
-from units._shared import AMBIENT_AIR, ratio
+from units._shared import AMBIENT_AIR, ratio_or_none
 
 
 class GasifierInterface:
@@ -37,16 +37,16 @@ def performance(fuel: Stream, air: Stream, gas: Stream, char: Stream) -> dict[st
     """
     clean_gas = gas.matter.only("gas")
     solids = (gas.matter + char.matter).only("solids")
-    unconverted = ratio(solids.atoms["C"], fuel.matter.atoms["C"])
+    unconverted = ratio_or_none(solids.atoms["C"], fuel.matter.atoms["C"])
     energy_in = fuel.hhv_flow + fuel.sensible_heat + air.hhv_flow + air.sensible_heat
     return {
-        "equivalence_ratio": ratio(-air.matter.oxygen_demand, fuel.matter.oxygen_demand),
-        "gas_yield": ratio(gas.dry_normal_flow, fuel.matter.without("gas").dried().mass),
+        "equivalence_ratio": ratio_or_none(-air.matter.oxygen_demand, fuel.matter.oxygen_demand),
+        "gas_yield": ratio_or_none(gas.dry_normal_flow, fuel.matter.without("gas").dried().mass),
         "gas_lhv": gas.dry_gas_lhv,
         "gas_hhv": gas.dry_gas_hhv,
-        "cold_gas_efficiency": ratio(clean_gas.lhv, fuel.lhv_flow),
-        "cold_gas_efficiency_hhv": ratio(clean_gas.hhv, fuel.hhv_flow),
-        "hot_gas_efficiency": ratio(gas.matter.only("gas", "tar").hhv + gas.sensible_heat, energy_in),
+        "cold_gas_efficiency": ratio_or_none(clean_gas.lhv, fuel.lhv_flow),
+        "cold_gas_efficiency_hhv": ratio_or_none(clean_gas.hhv, fuel.hhv_flow),
+        "hot_gas_efficiency": ratio_or_none(gas.matter.only("gas", "tar").hhv + gas.sensible_heat, energy_in),
         "carbon_conversion": None if unconverted is None else 1 - unconverted,
         "carbon_activity": carbon_activity(gas.gas, gas.T, gas.P) if gas.vapour > 0 else None,
     }

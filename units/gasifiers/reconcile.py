@@ -57,7 +57,7 @@ def reconcile(feed: Matter, estimates: Mapping[str, Estimate]) -> tuple[Matter, 
     solution. Ash, `contaminants`, and oxygen beyond what would burn everything, pass through.
 
     >>> gases = {name: Estimate(Matter.gases({name: 1.0}), 1.0, 0.1) for name in ("H2", "CO2", "H2O", "N2")}
-    >>> char = Estimate(mechanism.carbon(1.0), 0.0, 0.1)
+    >>> char = Estimate(mechanism.carbon_char(1.0), 0.0, 0.1)
     >>> _, amounts = reconcile(Matter.gases({"CO": 1.0, "H2O": 2.2, "N2": 1.0}), gases | {"char": char})
     >>> round(amounts["H2O"], 3), round(amounts["char"], 3)
     (1.2, 0.0)

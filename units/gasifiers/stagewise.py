@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flowsheet.core import Matter, Parameter, Stream, Violation, show, whole
 from flowsheet.errors import InputError
 from flowsheet.thermo import equilibrate
-from units._shared import NEGLIGIBLE_SHARE, ratio
+from units._shared import NEGLIGIBLE_SHARE, ratio_or_none
 from units.gasifiers import mechanism
 from units.gasifiers.base import NEAR_ATMOSPHERIC, Feed, OneZoneGasifier, check_ranges
 from units.gasifiers.zones import TAR, VOLATILES
@@ -60,14 +60,14 @@ class StagewiseGasifier(OneZoneGasifier):
 
     def _split_feed(self, feed: Feed) -> _FeedSplit:
         matter = feed.matter
-        full_yields = _BYPASS_BY_VARIANT[self.variant] * feed.organic
+        full_yields = _BYPASS_BY_VARIANT[self.variant] * feed.dry_ash_free_flow
         if self.variant == _TOP_FED_VARIANT:
             bypassed_moisture = feed.fuel.matter.bound_moisture
             available = matter.dried()
         else:
             bypassed_moisture = 0.0
             available = matter
-        bypass_fraction = mechanism.RestrictedEquilibrium(available, full_yields).share
+        bypass_fraction = mechanism.RestrictedEquilibrium(available, full_yields).bypass_fraction
         bypass = full_yields * bypass_fraction + Matter.water(bypassed_moisture) + matter.inert()
 
         atoms = mechanism.remaining_atoms(matter.atoms, bypass)
@@ -77,7 +77,7 @@ class StagewiseGasifier(OneZoneGasifier):
 
     def products(self, feed: Feed) -> Callable[[float, float], Matter]:
         split = self._split_feed(feed)
-        fixed_products = split.bypass + mechanism.carbon(split.ungasified_carbon)
+        fixed_products = split.bypass + mechanism.carbon_char(split.ungasified_carbon)
 
         def products_at(T: float, P: float) -> Matter:
             amounts = equilibrate(split.reacting_atoms, T, P, mechanism.SHIFT_SPECIES, graphite=False)
@@ -87,7 +87,7 @@ class StagewiseGasifier(OneZoneGasifier):
 
     def notes(self, feed: Feed, products: Stream) -> Iterator[str]:
         split = self._split_feed(feed)
-        ungasified = ratio(split.ungasified_carbon, feed.matter.atoms["C"]) or 0.0
+        ungasified = ratio_or_none(split.ungasified_carbon, feed.matter.atoms["C"]) or 0.0
         if ungasified > NEGLIGIBLE_SHARE:
             yield Violation(
                 f"there is too little oxygen to gasify {show(ungasified, 'share')} of the carbon, and this model "

@@ -57,7 +57,7 @@ class UpdraftGasifier(OneZoneGasifier):
         dry = feed.dry_fuel
         return (
             Matter.water(feed.fuel.matter.bound_moisture)
-            + mechanism.carbon((1 - self.conversion) * dry.atoms["C"])
+            + mechanism.carbon_char((1 - self.conversion) * dry.atoms["C"])
             + Matter.lump("tar", dry.atoms, hhv=dry.hhv) * self.tar_yield
         )
 

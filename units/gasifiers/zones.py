@@ -21,11 +21,11 @@ from flowsheet.thermo.species import T_MAX, T_REFERENCE
 from units._shared import (
     AMBIENT_AIR,
     NEGLIGIBLE_SHARE,
-    after_drop,
-    check_drop,
     check_oxidant,
+    check_pressure_drop,
+    pressure_after_drop,
     pressure_drop,
-    with_oxygen,
+    scaled_to_oxygen,
 )
 from units.gasifiers import mechanism
 from units.gasifiers.mechanism import RestrictedEquilibrium, feasible_fraction, from_amounts, remaining_atoms
@@ -131,7 +131,7 @@ class OxidationZone(Unit):
     loss: Parameter[float] = number("share", "Heat loss as a fraction of the HHV that enters", 0.05, bounds=(0, 0.5))
 
     def run(self, inlet: Stream, air: Stream, requests: Mapping[str, float]) -> Outcome:
-        air_used = with_oxygen(air, self.equivalence_ratio * inlet.matter.oxygen_demand)
+        air_used = scaled_to_oxygen(air, self.equivalence_ratio * inlet.matter.oxygen_demand)
         mixed = Stream.mix([inlet, air_used])
         cracked_tar = mixed.matter.share({"tar": self.tar_cracking})
         products = _burn(mixed.matter - cracked_tar + from_amounts(simple_products(cracked_tar.atoms)))
@@ -207,21 +207,21 @@ class ReductionZone(Unit):
 
     def run(self, inlet: Stream) -> Outcome:
         feed = inlet.matter
-        P = after_drop(inlet.P, self.pressure_drop)
+        P = pressure_after_drop(inlet.P, self.pressure_drop)
         carbon = feed.atoms["C"]
         tar_and_ammonia = feed.share({"tar": self.tar_survival, "NH3": 1.0})
         methane = Matter.gases({"CH4": self.methane * carbon})
-        unconverted = mechanism.carbon((1 - self.conversion) * carbon)
+        unconverted = mechanism.carbon_char((1 - self.conversion) * carbon)
         equilibrium = RestrictedEquilibrium(feed, tar_and_ammonia + methane + unconverted, approach=self.shift_approach)
         if self.bed_T is None:
             products = mechanism.at_enthalpy(equilibrium.products, inlet.energy_flow, P)
         else:
             products = Stream(equilibrium.products(self.bed_T, P), inlet.energy_flow, P)
         gas, char = mechanism.gas_and_char(products, self.entrainment, self.dust_size)
-        return Outcome({"gas": gas, "char": char}, notes=self._notes(inlet, gas, equilibrium.share))
+        return Outcome({"gas": gas, "char": char}, notes=self._notes(inlet, gas, equilibrium.bypass_fraction))
 
     def _notes(self, inlet: Stream, gas: Stream, bypass_fraction: float) -> Iterator[str]:
-        yield from check_drop(inlet, self.pressure_drop)
+        yield from check_pressure_drop(inlet, self.pressure_drop)
         if bypass_fraction < 1:
             yield (
                 f"the feed has atoms and heating value for only {show(bypass_fraction, 'share')} of the methane, tar "

@@ -22,8 +22,15 @@ from flowsheet.core import (
 )
 from flowsheet.errors import InputError
 from flowsheet.thermo import flash, water
-from flowsheet.thermo.species import ATMOSPHERE, DRY_AIR, LOWEST_PRESSURE
-from units._shared import AMBIENT_AIR, NEGLIGIBLE_SHARE, after_drop, air_to_temper, check_drop, pressure_drop
+from flowsheet.thermo.species import ATMOSPHERE, DRY_AIR, MIN_PRESSURE
+from units._shared import (
+    AMBIENT_AIR,
+    NEGLIGIBLE_SHARE,
+    check_pressure_drop,
+    pressure_after_drop,
+    pressure_drop,
+    tempering_air,
+)
 
 _STEAM = Stream.at(Matter.water(1.0), 750.0, 2e7)
 _HOT_GAS = Stream.at(Matter.gases(DRY_AIR), 1500.0, ATMOSPHERE)
@@ -56,7 +63,7 @@ class SteamConsumer(Unit):
 
     duty: Parameter[float | None] = number("W", "Heat consumed", None)
     flow: Parameter[float | None] = number("kg/s", "Steam consumed", None)
-    P: Parameter[float] = number("Pa", "Pressure at which the steam condenses", bounds=(LOWEST_PRESSURE, 2e7))
+    P: Parameter[float] = number("Pa", "Pressure at which the steam condenses", bounds=(MIN_PRESSURE, 2e7))
     return_T: Parameter[float | None] = number(
         "K", "Temperature of the condensate. Default: the boiling point at `P`", None, bounds=(274, 640)
     )
@@ -197,7 +204,7 @@ class HeatConsumer(Unit):
         return max(max_duty, 0.0)
 
     def run(self, inlet: Stream) -> Outcome:
-        hot = inlet.with_pressure(after_drop(inlet.P, self.pressure_drop))
+        hot = inlet.with_pressure(pressure_after_drop(inlet.P, self.pressure_drop))
         max_duty = self._max_duty(hot)
         if self.draws():
             if self.outlet_T is None:
@@ -222,7 +229,7 @@ class HeatConsumer(Unit):
         yield Exchange(hot=hot, cold=Side.between(hot.duty, *self._temperatures()))
 
     def _notes(self, inlet: Stream, hot: Stream, duty: float) -> Iterator[str]:
-        yield from check_drop(inlet, self.pressure_drop)
+        yield from check_pressure_drop(inlet, self.pressure_drop)
         return_T, supply_T = self._temperatures()
         approach = self._required_approach()
         tolerance = 1e-6  # K
@@ -274,9 +281,9 @@ class HotGasConsumer(Unit):
             )
 
     def run(self, inlet: Stream, air: Stream) -> Outcome:
-        dilution_air = air_to_temper(inlet, air, self.T)
+        dilution_air = tempering_air(inlet, air, self.T)
         blend = Stream.mix([inlet, dilution_air])
-        P = after_drop(blend.P, self.pressure_drop)
+        P = pressure_after_drop(blend.P, self.pressure_drop)
         available_heat = max(blend.energy_flow - flash.enthalpy_at(blend.matter, self.outlet_T, P), 0.0)
         if self.flow is None:
             scale = _scale_for_duty(self.duty or 0.0, blend, available_heat)
@@ -306,7 +313,7 @@ class HotGasConsumer(Unit):
     def _notes(self, inlet: Stream, air: Stream, gas_used: Stream) -> Iterator[str]:
         if gas_used.mass_flow <= 0:
             return
-        yield from check_drop(gas_used, self.pressure_drop)
+        yield from check_pressure_drop(gas_used, self.pressure_drop)
         if inlet.T < self.T - _T_TOLERANCE:
             yield Violation(
                 f"its gas arrives at {show(inlet.T, 'K')}, {show(self.T - inlet.T, 'delta_K')} short of "

@@ -18,7 +18,7 @@ from flowsheet.core import (
     number,
     show,
 )
-from units._shared import after_drop, check_drop, pressure_drop, ratio
+from units._shared import check_pressure_drop, pressure_after_drop, pressure_drop, ratio_or_none
 from units.heat.counterflow import Profile, largest_duty
 
 # Exactly one of these parameters fixes the duty.
@@ -58,8 +58,8 @@ class HeatExchanger(Unit):
         self.require_one(*_SPECIFICATIONS)
 
     def run(self, hot_inlet: Stream, cold_inlet: Stream) -> Outcome:
-        hot = hot_inlet.with_pressure(after_drop(hot_inlet.P, self.hot_pressure_drop))
-        cold = cold_inlet.with_pressure(after_drop(cold_inlet.P, self.cold_pressure_drop))
+        hot = hot_inlet.with_pressure(pressure_after_drop(hot_inlet.P, self.hot_pressure_drop))
+        cold = cold_inlet.with_pressure(pressure_after_drop(cold_inlet.P, self.cold_pressure_drop))
         requested_duty = self._requested_duty(hot, cold)
         duty = max(requested_duty, 0.0)
         if self.effectiveness is None and self.approach is None:
@@ -77,7 +77,7 @@ class HeatExchanger(Unit):
                 "hot_T": lambda: hot_outlet.T,
                 "cold_T": lambda: cold_outlet.T,
                 "approach": pinch,
-                "effectiveness": lambda: ratio(duty, largest_duty(hot, cold, 0.0)),
+                "effectiveness": lambda: ratio_or_none(duty, largest_duty(hot, cold, 0.0)),
                 "conductance": lambda: profile().conductance() if both_flow else None,
             },
             notes=self._notes(hot_inlet, cold_inlet, hot, cold, requested_duty),
@@ -102,8 +102,8 @@ class HeatExchanger(Unit):
     def _notes(
         self, hot_inlet: Stream, cold_inlet: Stream, hot: Stream, cold: Stream, requested_duty: float
     ) -> Iterator[str]:
-        yield from check_drop(hot_inlet, self.hot_pressure_drop)
-        yield from check_drop(cold_inlet, self.cold_pressure_drop)
+        yield from check_pressure_drop(hot_inlet, self.hot_pressure_drop)
+        yield from check_pressure_drop(cold_inlet, self.cold_pressure_drop)
         inlet_temperatures = f"the hot stream enters at {show(hot.T, 'K')} and the cold one at {show(cold.T, 'K')}"
         name = next(name for name in _SPECIFICATIONS if getattr(self, name) is not None)
         measure = self.parameters[name].measures[0]

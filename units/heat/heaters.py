@@ -19,7 +19,7 @@ from flowsheet.core import (
 )
 from flowsheet.thermo import flash, water
 from flowsheet.thermo.species import T_MAX, T_MIN
-from units._shared import NEGLIGIBLE_SHARE, after_drop, check_drop, pressure_drop
+from units._shared import NEGLIGIBLE_SHARE, check_pressure_drop, pressure_after_drop, pressure_drop
 
 _T_TOLERANCE = 1e-3  # K
 # How far, in K, a heater's outlet may be above the temperature of the heat supplied.
@@ -30,7 +30,7 @@ def reachable_duty(stream: Stream, duty: float, P: float) -> float:
     """Return a duty in W, negative for cooling, limited so that the stream stays within the property data."""
     if duty < 0:
         return max(duty, stream.with_temperature(T_MIN, P).energy_flow - stream.energy_flow)
-    max_T = water.highest_temperature(P) if flash.is_pure_water(stream.matter) else T_MAX
+    max_T = water.max_temperature(P) if flash.is_pure_water(stream.matter) else T_MAX
     return min(duty, stream.with_temperature(max_T, P).energy_flow - stream.energy_flow)
 
 
@@ -69,7 +69,7 @@ class Heater(Unit):
         return [] if self.T is None and self.duty is None else ["heat"]
 
     def run(self, inlet: Stream, heat: Heat) -> Outcome:
-        P = after_drop(inlet.P, self.pressure_drop)
+        P = pressure_after_drop(inlet.P, self.pressure_drop)
         if self.T is not None:
             outlet = inlet.with_temperature(self.T, P)
             duty = outlet.energy_flow - inlet.energy_flow
@@ -97,7 +97,7 @@ class Heater(Unit):
             yield Exchange(hot=side)
 
     def _notes(self, inlet: Stream, outlet: Stream, heat: Heat, requested_duty: float) -> Iterator[str]:
-        yield from check_drop(inlet, self.pressure_drop)
+        yield from check_pressure_drop(inlet, self.pressure_drop)
         yield from _check_duty(inlet, requested_duty, outlet.P)
         if requested_duty < 0 and inlet.T > outlet.T + _T_TOLERANCE:
             yield (
@@ -132,7 +132,7 @@ class Cooler(Unit):
         self.require_one("T", "duty")
 
     def run(self, inlet: Stream) -> Outcome:
-        P = after_drop(inlet.P, self.pressure_drop)
+        P = pressure_after_drop(inlet.P, self.pressure_drop)
         if self.T is None:
             outlet = inlet.with_heat(reachable_duty(inlet, -(self.duty or 0.0), P), P)
         else:
@@ -150,7 +150,7 @@ class Cooler(Unit):
         yield Exchange(hot=Side.path(inlets["inlet"], outcome.stream("outlet")))
 
     def _notes(self, inlet: Stream, outlet: Stream) -> Iterator[str]:
-        yield from check_drop(inlet, self.pressure_drop)
+        yield from check_pressure_drop(inlet, self.pressure_drop)
         if self.duty is not None:
             yield from _check_duty(inlet, -self.duty, outlet.P)
         elif self.T is not None and inlet.mass_flow > 0 and outlet.T < self.T - _T_TOLERANCE:

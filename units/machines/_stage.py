@@ -33,7 +33,7 @@ def _isentropic_enthalpy_rise(inlet: Stream, P: float) -> float:
         state = flash.state_with_entropy(inlet.matter, entropy, P)
     except StateError:
         # The solver needs an answer at every iteration. `check_path` reports it if the solution is out of range too.
-        max_T = water.highest_temperature(P) if flash.is_pure_water(inlet.matter) else T_MAX
+        max_T = water.max_temperature(P) if flash.is_pure_water(inlet.matter) else T_MAX
         state = flash.state_at(inlet.matter, max_T if P > inlet.P else T_MIN, P)
     return flash.enthalpy(inlet.matter, state, P) - inlet.energy_flow
 

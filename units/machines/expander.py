@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from flowsheet.core import Figure, Inlet, Outcome, Outlet, Parameter, Stream, Unit, Violation, Work, number, show
-from flowsheet.thermo.species import LOWEST_PRESSURE
-from units._shared import after_drop, check_drop
+from flowsheet.thermo.species import MIN_PRESSURE
+from units._shared import check_pressure_drop, pressure_after_drop
 from units.machines._stage import check_fall, check_path, expansion_work, isentropic_efficiency
 
 
@@ -33,7 +33,7 @@ class Expander(Unit):
         self.require_one("P", "pressure_ratio")
 
     def run(self, inlet: Stream) -> Outcome:
-        P = max(inlet.P / (self.pressure_ratio or 1.0), LOWEST_PRESSURE) if self.P is None else self.P
+        P = max(inlet.P / (self.pressure_ratio or 1.0), MIN_PRESSURE) if self.P is None else self.P
         work = self.efficiency * expansion_work(inlet, P)
         return Outcome(
             {"outlet": inlet.with_heat(-work, P), "shaft": Work(work)},
@@ -42,10 +42,10 @@ class Expander(Unit):
         )
 
     def _notes(self, inlet: Stream, P: float) -> Iterator[str]:
-        if self.pressure_ratio and inlet.mass_flow > 0 and inlet.P / self.pressure_ratio < LOWEST_PRESSURE:
+        if self.pressure_ratio and inlet.mass_flow > 0 and inlet.P / self.pressure_ratio < MIN_PRESSURE:
             yield Violation(
                 f"pressure_ratio = {self.pressure_ratio:.4g} takes the {show(inlet.P, 'Pa')} that arrives below "
-                f"{show(LOWEST_PRESSURE, 'Pa')}, where the property data end; lower it"
+                f"{show(MIN_PRESSURE, 'Pa')}, where the property data end; lower it"
             )
         yield from check_fall(inlet, P)
         yield from check_path(inlet, P)
@@ -69,9 +69,9 @@ class Valve(Unit):
 
     def run(self, inlet: Stream) -> Outcome:
         drop = self.pressure_drop or 0.0
-        P = after_drop(inlet.P, drop) if self.P is None else self.P
+        P = pressure_after_drop(inlet.P, drop) if self.P is None else self.P
         return Outcome(
             {"outlet": inlet.with_pressure(P)},
             figures={"P": P, "pressure_drop": inlet.P - P},
-            notes=chain(check_drop(inlet, drop), check_fall(inlet, P)),
+            notes=chain(check_pressure_drop(inlet, drop), check_fall(inlet, P)),
         )

@@ -19,7 +19,7 @@ from flowsheet.core import (
     show,
 )
 from flowsheet.errors import InputError
-from units._shared import AMBIENT_AIR, NEGLIGIBLE_SHARE, ratio
+from units._shared import AMBIENT_AIR, NEGLIGIBLE_SHARE, ratio_or_none
 
 # A floor on the heat that dilution air absorbs, in J/kg (about 1 K of warming), which keeps its flow finite.
 _MIN_AIR_HEAT = 1000.0
@@ -81,7 +81,7 @@ class ProcessHeat(Unit):
         available_gas = hot_gas.mass_flow + max_dilution_air
 
         # Both outlets give what is requested even when that is too much, so that `cover` shows how much is missing.
-        drying_share = ratio(requested_gas, available_gas) or 0.0
+        drying_share = ratio_or_none(requested_gas, available_gas) or 0.0
         dilution_air = drying_share * max_dilution_air
         drying_gas = Stream.mix([hot_gas * drying_share, unit_air * dilution_air])
         unused_gas = hot_gas * max(1 - drying_share, 0.0)
@@ -114,7 +114,7 @@ class ProcessHeat(Unit):
             {"heat": Heat(requested_heat, self.heat_T), "drying_gas": drying_gas, "rest": unused_gas},
             demands={"air": dilution_air},
             figures={
-                "cover": ratio(total_demand + min(reactor_margin, dryer_margin), total_demand),
+                "cover": ratio_or_none(total_demand + min(reactor_margin, dryer_margin), total_demand),
                 "reactor_heat": requested_heat,
                 "drying_share": drying_share,
             },

@@ -18,7 +18,14 @@ from flowsheet.core import (
     number,
     show,
 )
-from units._shared import NEGLIGIBLE_SHARE, ORGANICS_LATENT_HEAT, after_drop, check_drop, pressure_drop, ratio
+from units._shared import (
+    NEGLIGIBLE_SHARE,
+    ORGANICS_LATENT_HEAT,
+    check_pressure_drop,
+    pressure_after_drop,
+    pressure_drop,
+    ratio_or_none,
+)
 
 
 class Quench(Unit):
@@ -51,13 +58,13 @@ class Quench(Unit):
     duty = Figure("W", "Heat removed")
 
     def run(self, inlet: Stream) -> Outcome:
-        P = after_drop(inlet.P, self.pressure_drop)
+        P = pressure_after_drop(inlet.P, self.pressure_drop)
         matter = inlet.matter
         organic_vapour = matter.only("tar")
         gases = matter.only("gas")
         water = gases.only("H2O")
         condensate = Stream.at(gases, self.T, P).condensate
-        condensed_fraction = min(ratio(condensate, water.mass) or 0.0, 1.0)
+        condensed_fraction = min(ratio_or_none(condensate, water.mass) or 0.0, 1.0)
 
         collected = organic_vapour * self.collection
         latent_heat = ORGANICS_LATENT_HEAT * collected.mass
@@ -70,7 +77,7 @@ class Quench(Unit):
         return Outcome(
             {"liquid": liquid, "gas": gas, "heat": Heat(max(duty, 0.0), self.T)},
             figures={
-                "liquid_share": ratio(liquid.mass_flow, inlet.mass_flow),
+                "liquid_share": ratio_or_none(liquid.mass_flow, inlet.mass_flow),
                 "liquid_moisture": lambda: liquid.moisture,
                 "liquid_lhv": lambda: liquid.lhv,
                 "duty": duty,
@@ -83,7 +90,7 @@ class Quench(Unit):
         yield Exchange(hot=Side.quenched(vapour, self.T, outcome.outlets["heat"].energy_flow))
 
     def _notes(self, inlet: Stream) -> Iterator[str]:
-        yield from check_drop(inlet, self.pressure_drop)
+        yield from check_pressure_drop(inlet, self.pressure_drop)
         if inlet.mass_flow > 0 and inlet.T < (1 - NEGLIGIBLE_SHARE) * self.T:
             yield Violation(
                 f"its inlet, at {show(inlet.T, 'K')}, is colder than T = {show(self.T, 'K')}, and a quench cannot "

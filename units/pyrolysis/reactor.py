@@ -24,7 +24,14 @@ from flowsheet.thermo import flash
 from flowsheet.thermo.heating_value import channiwala_parikh
 from flowsheet.thermo.layout import LUMP_ELEMENTS
 from flowsheet.thermo.species import ATOMIC_MASS, T_MAX, T_REFERENCE
-from units._shared import NEGLIGIBLE_SHARE, ORGANICS_LATENT_HEAT, after_drop, check_drop, pressure_drop, ratio
+from units._shared import (
+    NEGLIGIBLE_SHARE,
+    ORGANICS_LATENT_HEAT,
+    check_pressure_drop,
+    pressure_after_drop,
+    pressure_drop,
+    ratio_or_none,
+)
 from units.pyrolysis import correlations
 from units.pyrolysis.correlations import Yields
 
@@ -132,7 +139,7 @@ class FastPyrolysis(Unit):
             )
 
     def run(self, inlet: Stream, heat: Heat) -> Outcome:
-        P = after_drop(inlet.P, self.pressure_drop)
+        P = pressure_after_drop(inlet.P, self.pressure_drop)
         wet_fuel = inlet.matter.only("fuel")
         non_fuel = inlet.matter.without("fuel")
         dry_fuel = wet_fuel.dried()
@@ -162,7 +169,7 @@ class FastPyrolysis(Unit):
             return products.organics + Matter.lump("organics", moisture=water)
 
         def notes() -> Iterator[str]:
-            yield from check_drop(inlet, self.pressure_drop)
+            yield from check_pressure_drop(inlet, self.pressure_drop)
             if inlet.mass_flow > 0 and dry_flow <= 0:
                 yield Violation("there is no solid fuel at 'inlet'; connect ground, dry fuel there")
             if duty > 0 and heat.T <= self.T:
@@ -179,9 +186,9 @@ class FastPyrolysis(Unit):
             "water_yield": lambda: products.yields.water,
             "char_yield": lambda: products.yields.char,
             "gas_yield": lambda: products.yields.gas,
-            "organics_hhv": lambda: ratio(products.organics.hhv, products.organics.mass),
+            "organics_hhv": lambda: ratio_or_none(products.organics.hhv, products.organics.mass),
             "liquid_yield": lambda: liquid().mass,
-            "liquid_lhv": lambda: ratio(liquid().lhv, liquid().mass),
+            "liquid_lhv": lambda: ratio_or_none(liquid().lhv, liquid().mass),
             "pyrolysis_heat": pyrolysis_heat,
             "specific_heat_use": lambda: duty / dry_flow,
         }

@@ -22,7 +22,15 @@ from flowsheet.numerics import root_near
 from flowsheet.thermo import flash, water
 from flowsheet.thermo.combustion import LATENT_HEAT
 from flowsheet.thermo.species import T_MIN
-from units._shared import AMBIENT_AIR, NEGLIGIBLE_SHARE, after_drop, air_to_temper, check_drop, pressure_drop, ratio
+from units._shared import (
+    AMBIENT_AIR,
+    NEGLIGIBLE_SHARE,
+    check_pressure_drop,
+    pressure_after_drop,
+    pressure_drop,
+    ratio_or_none,
+    tempering_air,
+)
 
 _WATER = Matter.water(1.0)
 _BOUND_WATER = Matter.lump("fuel", moisture=1.0)
@@ -190,9 +198,9 @@ class Dryer(Unit):
     def run(self, inlet: Stream, gas: Stream, air: Stream | None = None) -> Outcome:
         air_fraction = 0.0
         if air is not None and self.max_gas_T is not None:
-            dilution_air = air_to_temper(gas, air, self.max_gas_T)
+            dilution_air = tempering_air(gas, air, self.max_gas_T)
             gas = Stream.mix([gas, dilution_air])
-            air_fraction = ratio(dilution_air.mass_flow, gas.mass_flow) or 0.0
+            air_fraction = ratio_or_none(dilution_air.mass_flow, gas.mass_flow) or 0.0
 
         drying_gas = _DryingGas(gas)
         load = _DryingLoad(inlet, drying_gas)
@@ -216,7 +224,7 @@ class Dryer(Unit):
             demands={"gas": (1 - air_fraction) * balance.gas_flow, "air": air_fraction * balance.gas_flow},
             figures={
                 "evaporation": balance.evaporation,
-                "specific_heat_use": lambda: ratio(
+                "specific_heat_use": lambda: ratio_or_none(
                     gas.mass_flow * drying_gas.heat_released(inlet.T), balance.evaporation
                 ),
                 "wet_bulb": drying_gas.wet_bulb if gas.mass_flow > 0 else None,
@@ -272,7 +280,7 @@ class Dryer(Unit):
         self, feed: Stream, gas: Stream, drying_gas: _DryingGas, load: _DryingLoad, balance: _Balance
     ) -> tuple[Stream, Stream, float]:
         """Return the dried fuel, the exhaust, and the heat loss in W."""
-        exhaust_P = after_drop(gas.P, self.pressure_drop)
+        exhaust_P = pressure_after_drop(gas.P, self.pressure_drop)
         evaporation = balance.evaporation
         if evaporation <= 0:
             return feed, gas.with_pressure(exhaust_P), 0.0
@@ -295,7 +303,7 @@ class Dryer(Unit):
     def _notes(
         self, feed: Stream, gas: Stream, exhaust: Stream, drying_gas: _DryingGas, balance: _Balance
     ) -> Iterator[str]:
-        yield from check_drop(gas, self.pressure_drop)
+        yield from check_pressure_drop(gas, self.pressure_drop)
         if self.max_gas_T is not None and gas.mass_flow > 0 and self.max_gas_T + _GAS_T_TOLERANCE < gas.T:
             yield Violation(
                 f"its gas is at {show(gas.T, 'K')}, above max_gas_T = {show(self.max_gas_T, 'K')}; "

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from flowsheet.core import Figure, Inlet, Matter, Outcome, Outlet, Parameter, Stream, Unit, Violation, number, show
 from flowsheet.core.parameters import choice
 from flowsheet.thermo.species import ATMOSPHERE, T_REFERENCE, R
-from units._shared import NEGLIGIBLE_SHARE, ratio
+from units._shared import NEGLIGIBLE_SHARE, ratio_or_none
 
 _NITROGEN = Stream.at(Matter.gases({"N2": 1.0}), T_REFERENCE, ATMOSPHERE)
 # The back pressure that each type of screw holds, in Pa: Maniatis (1986), Table 7.7.
-CHOKED_SCREW = 50e3
-VARIABLE_SECTION_SCREW = 275e3
-PLUG_SCREW = 1379e3
+MAX_CHOKED_SCREW_PRESSURE = 50e3
+MAX_VARIABLE_SECTION_SCREW_PRESSURE = 275e3
+MAX_PLUG_SCREW_PRESSURE = 1379e3
 
 
 class Feeder(Unit):
@@ -71,7 +71,7 @@ class Feeder(Unit):
                 carry_over = 1.0
             else:
                 molar_flow = self.void_ratio * bulk_flow * back_pressure / (R * seal_gas.T)
-                molar_mass = ratio(seal_gas.mass_flow, seal_gas.molar_flow) or 0.0
+                molar_mass = ratio_or_none(seal_gas.mass_flow, seal_gas.molar_flow) or 0.0
                 seal_gas_flow = molar_flow * molar_mass
                 carry_over = self.carry_over
             seal_gas = seal_gas.with_amount(seal_gas_flow)
@@ -103,19 +103,22 @@ class Feeder(Unit):
                     f"a lock hopper needs gas to feed against {pressure_text}; connect 'seal_gas' to a GasSource "
                     f"with no flow given, at {show(P, 'Pa')} or more"
                 )
-        elif back_pressure > PLUG_SCREW:
+        elif back_pressure > MAX_PLUG_SCREW_PRESSURE:
             yield Violation(
-                f"no screw holds {pressure_text}, as even a plug screw is limited to {show(PLUG_SCREW, 'delta_Pa')}; "
+                f"no screw holds {pressure_text}, as even a plug screw is limited to "
+                f"{show(MAX_PLUG_SCREW_PRESSURE, 'delta_Pa')}; "
                 "use kind='lock_hopper'"
             )
-        elif back_pressure > VARIABLE_SECTION_SCREW:
+        elif back_pressure > MAX_VARIABLE_SECTION_SCREW_PRESSURE:
             yield (
-                f"{pressure_text}, above {show(VARIABLE_SECTION_SCREW, 'delta_Pa')}, needs a plug screw, whose work of "
+                f"{pressure_text}, above {show(MAX_VARIABLE_SECTION_SCREW_PRESSURE, 'delta_Pa')}, "
+                "needs a plug screw, whose work of "
                 "compacting the fuel is not predicted; allow for it in specific_energy, or use kind='lock_hopper'"
             )
-        elif back_pressure > CHOKED_SCREW and not has_seal_gas:
+        elif back_pressure > MAX_CHOKED_SCREW_PRESSURE and not has_seal_gas:
             yield (
-                f"{pressure_text} is more than the {show(CHOKED_SCREW, 'delta_Pa')} that a choked screw holds; "
+                f"{pressure_text} is more than the {show(MAX_CHOKED_SCREW_PRESSURE, 'delta_Pa')} "
+                "that a choked screw holds; "
                 "it needs a screw of variable section, so connect 'seal_gas' to keep gas from leaking back"
             )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from flowsheet.core import Assembly, Composite, Figure, Heat, Inlet, Measured, Outlet, Parameter, choice, number, show
 from flowsheet.errors import InputError
-from units._shared import ratio
+from units._shared import ratio_or_none
 from units.basic.junctions import Splitter
 from units.machines._stage import EFFICIENCY_BOUNDS
 from units.machines.pump import Pump
@@ -150,7 +150,7 @@ class SteamCycle(Composite):
         return {
             "gross_power": read("generator.power"),
             "power": net_power,
-            "efficiency": ratio(net_power, heat_input),
+            "efficiency": ratio_or_none(net_power, heat_input),
             "steam_flow": steam.mass_flow,
             "wetness": read("turbine.wetness"),
             "turbine_efficiency": read("turbine.efficiency"),

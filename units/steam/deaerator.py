@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flowsheet.core import Figure, Inlet, Outcome, Outlet, Parameter, Stream, Unit, Violation, number, show
 from flowsheet.numerics import root_or_bound
-from flowsheet.thermo.species import LOWEST_PRESSURE
+from flowsheet.thermo.species import MIN_PRESSURE
 from flowsheet.thermo.water import saturated_enthalpy
 from units._shared import NEGLIGIBLE_SHARE
 from units.machines._stage import EFFICIENCY_BOUNDS
@@ -32,7 +32,7 @@ class Deaerator(Unit):
     steam = Inlet("heating steam", drawn=True, stand_in=_STAND_IN_STEAM)
     outlet = Outlet("feedwater at its boiling point", follows="water")
 
-    P: Parameter[float] = number("Pa", "Operating pressure", "1.2 bar", bounds=(LOWEST_PRESSURE, _MAX_PRESSURE))
+    P: Parameter[float] = number("Pa", "Operating pressure", "1.2 bar", bounds=(MIN_PRESSURE, _MAX_PRESSURE))
     pump_efficiency: Parameter[float] = number(
         "share", "Overall efficiency of pumping in water that arrives below `P`", 0.7, bounds=EFFICIENCY_BOUNDS
     )

@@ -23,7 +23,14 @@ from flowsheet.core import (
 )
 from flowsheet.errors import InputError
 from flowsheet.thermo import water
-from units._shared import AMBIENT_AIR, COLD_WATER, NEGLIGIBLE_SHARE, after_drop, check_drop, pressure_drop
+from units._shared import (
+    AMBIENT_AIR,
+    COLD_WATER,
+    NEGLIGIBLE_SHARE,
+    check_pressure_drop,
+    pressure_after_drop,
+    pressure_drop,
+)
 from units.combustion import burning
 from units.heat.counterflow import Profile, cannot_cross
 
@@ -196,7 +203,7 @@ class SteamGenerator(Unit):
                 "conductance": lambda: _total_conductance(sections),
             },
             notes=chain(
-                check_drop(gas, self.gas_pressure_drop),
+                check_pressure_drop(gas, self.gas_pressure_drop),
                 self._check_firing(gas, fuel, fired_gas),
                 self._check_steam_raising(water, heat, fired_gas, states, sections, target_flow, flow, excess_heat),
             ),
@@ -227,7 +234,7 @@ class SteamGenerator(Unit):
             gas_outlet = gas_inlet
 
     def _water_states(self, feedwater: Stream) -> _WaterStates:
-        P = after_drop(feedwater.P, self.water_pressure_drop)
+        P = pressure_after_drop(feedwater.P, self.water_pressure_drop)
         saturated = Stream.saturated(1.0, P, 1.0)
         feed = feedwater.with_amount(1.0).with_pressure(P)
         live = saturated if self.T is None or self.T <= saturated.T else saturated.with_temperature(self.T)
@@ -254,7 +261,7 @@ class SteamGenerator(Unit):
 
     def _fired_gas(self, gas: Stream, fuel: Stream | None) -> Stream:
         """Return the gas after the duct burner has burnt `fuel`, at the outlet pressure."""
-        P = after_drop(gas.P, self.gas_pressure_drop)
+        P = pressure_after_drop(gas.P, self.gas_pressure_drop)
         if fuel is None or fuel.mass_flow <= 0:
             return gas.with_pressure(P)
         return burning.flame(gas.matter + fuel.matter, Matter(), gas.energy_flow + fuel.energy_flow, P)

@@ -9,7 +9,7 @@ from flowsheet.io.fuels.values import Figure, Figures, Notes, display_name
 from flowsheet.io.fuels.vocabulary import ELEMENTS
 from flowsheet.quantities import Measured
 from flowsheet.thermo import combustion, heating_value
-from flowsheet.thermo.fuel import LARGEST_GAP, QUIET_GAP, SUSPECT_HHV, Fuel
+from flowsheet.thermo.fuel import MAX_GAP, MAX_GAP_WITHOUT_WARNING, MAX_HHV_DEVIATION, Fuel
 from flowsheet.thermo.species import ATOMIC_MASS, MOLAR_MASS
 
 BASES = ("dry", "daf", "ar", "ad")  # in order of preference: the fewer conversions, the less rounding
@@ -233,11 +233,11 @@ class Sample:
         totals = {basis: self._total(analysis, basis) for basis in self._usable_bases()}
         gaps = {basis: abs(total - 100) for basis, total in totals.items()}
         best = min(gaps, key=gaps.__getitem__)
-        plausible = [basis for basis in gaps if gaps[basis] <= max(QUIET_GAP, 2 * gaps[best])]
+        plausible = [basis for basis in gaps if gaps[basis] <= max(MAX_GAP_WITHOUT_WARNING, 2 * gaps[best])]
         is_ambiguous = any(abs(totals[basis] - totals[best]) > 100 * _EQUIVALENT_BASES for basis in plausible)
         if analysis is ELEMENTS and best == "dry" and self._may_be_moist():
             is_ambiguous = True
-        if gaps[best] <= LARGEST_GAP and not is_ambiguous:
+        if gaps[best] <= MAX_GAP and not is_ambiguous:
             self._assign(analysis if best == "daf" else (*analysis, "ash"), best)
             kind = "ultimate" if analysis is ELEMENTS else "proximate"
             self.notes.inferences.append(
@@ -257,7 +257,7 @@ class Sample:
             return False
         moisture = 100 * self.moisture[basis]
         total_without_moisture = self._total(ELEMENTS, basis) - moisture
-        return abs(total_without_moisture - 100) <= QUIET_GAP and moisture > QUIET_GAP
+        return abs(total_without_moisture - 100) <= MAX_GAP_WITHOUT_WARNING and moisture > MAX_GAP_WITHOUT_WARNING
 
     def _read_ash(self) -> None:
         """Set the dry ash content: as stated, or else by difference from the proximate analysis, or else 0."""
@@ -323,14 +323,14 @@ class Sample:
         if min(elements.values()) < 0:
             raise InputError("it has less H or O than its moisture holds. Check the basis")
         gap = 100 - self.ash - sum(elements.values())
-        closes_without_chlorine = abs(gap + elements.get("Cl", 0)) < QUIET_GAP
+        closes_without_chlorine = abs(gap + elements.get("Cl", 0)) < MAX_GAP_WITHOUT_WARNING
         if "O" not in elements:
             self.notes.conventions.append("O was taken by difference.")
-        elif closes_without_chlorine and QUIET_GAP < -gap <= elements["O"]:
+        elif closes_without_chlorine and MAX_GAP_WITHOUT_WARNING < -gap <= elements["O"]:
             elements["O"] += gap
             self.notes.conventions.append("its O was found by difference without the Cl, so the Cl was subtracted.")
             return elements
-        if gap < -LARGEST_GAP or (gap > LARGEST_GAP and "O" in elements):
+        if gap < -MAX_GAP or (gap > MAX_GAP and "O" in elements):
             raise InputError(self._wrong_sum_message(gap, elements))
         return elements
 
@@ -338,7 +338,9 @@ class Sample:
         """Return the message for an ultimate analysis that misses 100 %, with any basis on which it would not."""
         basis = self._basis("C")
         totals = {other: self._total(ELEMENTS, other) for other in self._usable_bases() if other != basis}
-        fits = [other for other, total in totals.items() if abs(total - 100) <= QUIET_GAP and "O" in elements]
+        fits = [
+            other for other, total in totals.items() if abs(total - 100) <= MAX_GAP_WITHOUT_WARNING and "O" in elements
+        ]
         remedy = f"It would fit {fits[0]!r}" if fits else "Check the figures, their units and their basis"
         return f"its ultimate analysis sums to {100 - gap * self._dry_mass(basis):.4g} % on {basis!r}. {remedy}"
 
@@ -354,7 +356,7 @@ class Sample:
         gap_if_excluded = abs(self._ultimate_gap())
         self.includes_water = True
         gap_if_included = abs(self._ultimate_gap())
-        self.includes_water = gap_if_included < gap_if_excluded and gap_if_excluded > QUIET_GAP
+        self.includes_water = gap_if_included < gap_if_excluded and gap_if_excluded > MAX_GAP_WITHOUT_WARNING
         if self.includes_water and stated is None:
             self.notes.inferences.append(
                 f"on {basis!r} it sums to 100 % without the moisture, so H and O were taken to include the moisture's. "
@@ -365,7 +367,7 @@ class Sample:
         """Return the volatile matter and fixed carbon in mass % of the dry fuel; nothing if their sum is wrong."""
         given = self._dry_values(PROXIMATE)
         gap = 100 - self.ash - sum(given.values())
-        if gap < -LARGEST_GAP or (gap > LARGEST_GAP and len(given) == len(PROXIMATE)):
+        if gap < -MAX_GAP or (gap > MAX_GAP and len(given) == len(PROXIMATE)):
             self.notes.inferences.append(f"its proximate analysis sums to {100 - gap:.4g} % dry, and was left out.")
             return {}
         return given
@@ -408,7 +410,7 @@ class Sample:
         # kWh/t is rare, and too near kcal/kg to tell apart. The others differ by 1.8 times or more.
         unit = min((unit for unit in errors if unit != "kWh/t"), key=errors.__getitem__)
         name = display_name(label.part)
-        if errors[unit] > 2 * SUSPECT_HHV * estimate:
+        if errors[unit] > 2 * MAX_HHV_DEVIATION * estimate:
             raise InputError(f"its {name} of {value:g} has no unit, and none fits. Add the unit to its heading")
         self.notes.inferences.append(f"its {name} has no unit; {unit} fits the analysis, and was used.")
         return options[unit]

@@ -80,7 +80,7 @@ def read_fuels(path: str | os.PathLike[str], *, basis: str | None = None, sheet:
         InputError: if the file cannot be read or is too large, the basis or the sheet is unknown, or no sample gives
             a fuel.
     """
-    fuels = load(path, basis, sheet, option="basis='dry'")
+    fuels = load_fuels(path, basis, sheet, option="basis='dry'")
     if fuels.warnings:
         warnings.warn(_short_list(list(fuels.warnings), "\n"), stacklevel=2)
     return fuels
@@ -98,7 +98,7 @@ def referred_to(reference: str) -> tuple[Fuels, str]:
         file_and_name = reference
         basis = ""
     path, name = _split_path_and_name(file_and_name)
-    return load(path, basis or None, sheet=None, option=f"{file_and_name}@dry"), name
+    return load_fuels(path, basis or None, sheet=None, option=f"{file_and_name}@dry"), name
 
 
 def _split_path_and_name(text: str) -> tuple[str, str]:
@@ -115,7 +115,7 @@ def _basis_named(text: object) -> str:
     return label.basis if label else ""
 
 
-def fuel_from(reference: str) -> Fuel:
+def fuel_from_reference(reference: str) -> Fuel:
     """Return the fuel that FILE[#NAME][@BASIS] names. The name may be left out if the file holds one sample."""
     fuels, name = referred_to(reference)
     first = next(iter(fuels))
@@ -126,7 +126,7 @@ def fuel_from(reference: str) -> Fuel:
     return fuels[name or first]
 
 
-def load(path: str | os.PathLike[str], basis: str | None, sheet: str | None, option: str) -> Fuels:
+def load_fuels(path: str | os.PathLike[str], basis: str | None, sheet: str | None, option: str) -> Fuels:
     """Return the fuels of a file as `read_fuels` does, but without a Python warning.
 
     `option` is an example, for messages, of how the caller's user gives a basis, such as "--basis dry".

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from flowsheet.errors import InputError
-from flowsheet.extras import require
+from flowsheet.extras import import_optional
 from flowsheet.io.storage import File, as_path, write_atomically
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def check_plot(file: File) -> str:
     Raises:
         InputError: if matplotlib is missing, the suffix is not that of a plot, or the folder does not exist.
     """
-    require("matplotlib", "report")
+    import_optional("matplotlib", "report")
     path = as_path(file)
     suffix = path.suffix.lower()
     if suffix not in (".png", ".svg", ".pdf") or not path.parent.is_dir():
@@ -48,12 +48,12 @@ def styled_figure(
 
     `style` holds matplotlib settings that add to the common ones. The user's own settings are restored afterwards.
     """
-    with require("matplotlib", "report").rc_context():
-        use_style = require("matplotlib.style", "report").use
+    with import_optional("matplotlib", "report").rc_context():
+        use_style = import_optional("matplotlib.style", "report").use
         if ignore_user_settings:
             use_style("default")
         use_style({**_COMMON_STYLE, **style})
-        yield require("matplotlib.figure", "report").Figure(figsize=(width, height), layout="constrained")
+        yield import_optional("matplotlib.figure", "report").Figure(figsize=(width, height), layout="constrained")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from itertools import accumulate, cycle
 from typing import TYPE_CHECKING
 
 from flowsheet.core.exchange import Exchange
-from flowsheet.quantities import convert, display_unit, significant
+from flowsheet.quantities import convert, display_unit, format_significant
 from flowsheet.report.charts.figure import COLD, HOT, NEUTRAL, SERIES, styled_figure
 from flowsheet.report.escaping import writable
 from flowsheet.report.formatting import format_column, typeset
@@ -58,7 +58,7 @@ def _svg_element(output: io.StringIO) -> str:
 
 def _format_tick(value: float, _position: object) -> str:
     digits = 6 if abs(value) < 1e3 else 4
-    return significant(round(value, 12), digits)
+    return format_significant(round(value, 12), digits)
 
 
 def _set_up_bar_axes(axes: "Axes", names: Sequence[str], x_label: str) -> None:

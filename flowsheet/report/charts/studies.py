@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from flowsheet.extras import require
+from flowsheet.extras import import_optional
 from flowsheet.io.storage import File
 from flowsheet.report.charts.figure import FAINT, NEUTRAL, SERIES, new_figure
 
@@ -56,7 +56,7 @@ def draw_lines(
         axes = figure.subplots()
         last_index = len(series) - 1
         if len(series) > _MAX_COLOURS:
-            colour_map = require("matplotlib", "report").colormaps["viridis"]
+            colour_map = import_optional("matplotlib", "report").colormaps["viridis"]
             axes.set_prop_cycle(color=[colour_map(0.9 * index / last_index) for index in range(len(series))])
         for label, points in series.items():
             _plot_series(axes, label, points)
@@ -109,7 +109,7 @@ def _plot_sobol_indices(
         axes.set(xlabel="Total Sobol index [% of variance]", xlim=(0, None), ylim=(len(indices) - 0.5, -0.5))
 
 
-def draw_spread(
+def draw_histograms(
     title: str,
     x_label: str,
     samples: Mapping[str, list[float]],
@@ -138,7 +138,7 @@ def draw_spread(
     return figure
 
 
-def draw_search(
+def draw_optimisation(
     title: str,
     y_label: str,
     inputs: Mapping[str, Sequence[Any]],

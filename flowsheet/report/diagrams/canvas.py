@@ -8,8 +8,8 @@ from html import escape
 from io import BytesIO
 from typing import NamedTuple
 
-from flowsheet.extras import require
-from flowsheet.quantities import convert, display_unit, significant
+from flowsheet.extras import import_optional
+from flowsheet.quantities import convert, display_unit, format_significant
 from flowsheet.report.escaping import writable
 from flowsheet.report.formatting import typeset
 
@@ -105,7 +105,7 @@ def format_value(value: float, measure: str, typical: float = 0.0) -> str:
         number = round(number)
     elif abs(number) >= 1e4:
         number = float(f"{number:.4g}")
-    return f"{significant(number, 3)} {typeset(unit)}"
+    return f"{format_significant(number, 3)} {typeset(unit)}"
 
 
 @dataclass
@@ -152,8 +152,8 @@ class Canvas:
     def png(self) -> bytes:
         """Return the drawing as a PNG file at twice its size, or smaller if that would be too many pixels."""
         left, top, width, height = self.bounds()
-        figure = require("matplotlib.figure", "report").Figure(figsize=(width / _PNG_DPI, height / _PNG_DPI))
-        polygon = require("matplotlib.patches", "report").Polygon
+        figure = import_optional("matplotlib.figure", "report").Figure(figsize=(width / _PNG_DPI, height / _PNG_DPI))
+        polygon = import_optional("matplotlib.patches", "report").Polygon
         axes = figure.add_axes((0, 0, 1, 1), xlim=(left, left + width), ylim=(top + height, top))
         axes.set_axis_off()
         for shape in self.shapes:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from flowsheet.extras import require
+from flowsheet.extras import import_optional
 
 _POINTS_PER_INCH = 72
 _MAX_ATTEMPTS = 12
@@ -105,7 +105,7 @@ def _graphviz_heights(cells: Sequence[Cell], edges: Sequence[Edge]) -> dict[Cell
 
     `dot` works from top to bottom, so its ranks are our columns and its x is our y.
     """
-    graph = require("pygraphviz", "report").AGraph(directed=True, strict=False, newrank="true", splines="none")
+    graph = import_optional("pygraphviz", "report").AGraph(directed=True, strict=False, newrank="true", splines="none")
     graph.node_attr.update(shape="box", label="", fixedsize="true", height=0.1)
     node_id = {cell: index for index, cell in enumerate(cells)}
     for cell in cells:

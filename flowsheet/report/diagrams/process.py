@@ -13,7 +13,7 @@ from flowsheet.core.site import HOURS_PER_YEAR
 from flowsheet.core.streams import AnyStream, Energy, Heat, Stream
 from flowsheet.network.network import Network, unit_of
 from flowsheet.network.snapshot import Snapshot
-from flowsheet.quantities import significant
+from flowsheet.quantities import format_significant
 from flowsheet.report.diagrams.canvas import format_value
 from flowsheet.report.diagrams.layers import columns_of
 from flowsheet.report.tables.balances import energy_and_latent
@@ -152,7 +152,7 @@ def _site_heading(network: Network, site: str) -> str:
         return ""
     copies, running = network.sites[site]
     copies_note = f", one of {copies} alike" if copies > 1 else ""
-    return f"Site {site}{copies_note}, running {significant(running * HOURS_PER_YEAR)} h/yr"
+    return f"Site {site}{copies_note}, running {format_significant(running * HOURS_PER_YEAR)} h/yr"
 
 
 def _destination(network: Network, path: str) -> str:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from importlib.resources import files
 
-from flowsheet.extras import require
+from flowsheet.extras import import_optional
 from flowsheet.report.document import Document, Table
 from flowsheet.report.escaping import writable
 from flowsheet.report.formatting import formatted_tables, typeset
@@ -52,7 +52,7 @@ def _template_data(section: Section) -> dict[str, object]:
 
 def to_page(contents: Contents) -> str:
     """Return the HTML page. The template escapes everything but the pictures, which escape their own text."""
-    jinja = require("jinja2", "report")
+    jinja = import_optional("jinja2", "report")
     environment = jinja.Environment(
         autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

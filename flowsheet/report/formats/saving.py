@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flowsheet.errors import InputError
-from flowsheet.extras import require
+from flowsheet.extras import import_optional
 from flowsheet.io.storage import File, write_atomically
 
 if TYPE_CHECKING:
@@ -21,8 +21,8 @@ _REQUIRED_MODULES = {
     ".png": ("matplotlib", "pygraphviz"),
 }
 # The suffixes that each kind of report may have.
-OF_A_PLANT = tuple(_REQUIRED_MODULES)
-OF_A_COMPARISON = (".html", ".xlsx")
+PLANT_REPORT_SUFFIXES = tuple(_REQUIRED_MODULES)
+COMPARISON_REPORT_SUFFIXES = (".html", ".xlsx")
 
 
 def check_report(file: File, suffixes: Collection[str]) -> str:
@@ -40,7 +40,7 @@ def check_report(file: File, suffixes: Collection[str]) -> str:
     if not os.path.isdir(folder):  # noqa: PTH112, as Path.is_dir raises for a name that is too long
         raise InputError(f"{file} cannot be written: there is no folder {folder}. Make it, or choose another.")
     for module in _REQUIRED_MODULES[suffix]:
-        require(module, "report")
+        import_optional(module, "report")
     return suffix
 
 
@@ -58,7 +58,7 @@ def save_contents(contents: "Contents", file: File, suffix: str) -> None:
 
 def save_report(solved: "SolvedPlant", file: File) -> None:
     """Save a plant's report or, for an `.svg` or `.png` file, its process diagram alone."""
-    suffix = check_report(file, OF_A_PLANT)
+    suffix = check_report(file, PLANT_REPORT_SUFFIXES)
     if suffix in (".svg", ".png"):
         from flowsheet.report.diagrams.diagram import diagram_png, diagram_svg
 

@@ -12,7 +12,7 @@ from flowsheet.core.streams import Energy, Stream
 from flowsheet.economics.money import conversion
 from flowsheet.network.network import unit_of
 from flowsheet.network.summary import SUMMARY, power_of
-from flowsheet.quantities import Measured, show, significant
+from flowsheet.quantities import Measured, format_significant, show
 from flowsheet.report.document import Column, Document, Table
 from flowsheet.report.tables.balances import unit_weights
 from flowsheet.report.tables.costs import breakdown
@@ -46,13 +46,13 @@ _KG_PER_TONNE = 1000
 _W_PER_KW = 1000
 
 
-class SideBySide:
+class ComparisonTables:
     """The figures, notes and tables that compare several solved plants.
 
     Attributes:
         results: the plants, by label.
         appraisals: the costs of the plants that have them, by label.
-        terms: the `Economics` of the first costed plant, to whose currency and year all money is converted.
+        common_economics: those of the first costed plant, to whose currency and year all money is converted.
         has_sites: whether any plant has sites.
         per_kwh: whether costs are compared per kWh, which needs every costed plant to sell electricity.
     """
@@ -60,13 +60,13 @@ class SideBySide:
     def __init__(self, results: Mapping[str, SolvedPlant]) -> None:
         self.results = results
         self.appraisals = {label: solved.costs for label, solved in results.items() if solved.costs}
-        self.terms = next((appraisal.economics for appraisal in self.appraisals.values()), None)
+        self.common_economics = next((appraisal.economics for appraisal in self.appraisals.values()), None)
         self.has_sites = any(solved.network.spans_sites for solved in results.values())
         self.per_kwh = all(appraisal.electricity > 0 for appraisal in self.appraisals.values())
 
     def _in_common_money(self, amount: float, economics: Economics, per: str = "") -> Measured:
         """Return an amount converted from the currency and year of `economics`. `per` ends its measure, as "/yr"."""
-        common = self.terms or economics
+        common = self.common_economics or economics
         factor, _ = conversion(economics.currency, economics.year, common.currency, common.year)
         return Measured(amount * factor, common.currency + per)
 
@@ -105,7 +105,7 @@ class SideBySide:
         if isinstance(value, Price):
             money = value.money(economics.year).to(economics.currency, economics.year)
             price = self._in_common_money(money.amount, economics, _after_currency(value.measure))
-            return f"{significant(price)} {price.measure}"
+            return f"{format_significant(price)} {price.measure}"
         if isinstance(value, int | float):
             return show(value, measure_of(value))
         return str(value).lower()
@@ -136,7 +136,7 @@ class SideBySide:
             caveats = "".join(f"; {estimate} is an estimate" for estimate in estimates)
             yield (
                 f"Converted from {currency} of {year} by exchange rate and plant cost index "
-                f"(x {significant(factor)}{caveats}): {'; '.join(labels)}."
+                f"(x {format_significant(factor)}{caveats}): {'; '.join(labels)}."
             )
         uncosted = [label for label in self.results if label not in self.appraisals]
         if uncosted:
@@ -144,8 +144,8 @@ class SideBySide:
 
     def notes(self) -> Iterator[str]:
         """Yield notes on what was converted, and on where the plants are not on the same basis."""
-        if self.terms:
-            yield from self._money_notes(self.terms)
+        if self.common_economics:
+            yield from self._money_notes(self.common_economics)
         columns = [self.figures(solved) for solved in self.results.values()]
         if _differ(columns, "net_power"):
             yield "The plants differ in net power, and size bears on efficiency and cost."

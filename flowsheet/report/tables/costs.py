@@ -95,7 +95,7 @@ def cash_flow(solved: SolvedPlant) -> Table:
     return Table(title, columns, rows, ["The NPV is the sum of the present values. Depreciation only lowers the tax."])
 
 
-def worth(solved: SolvedPlant) -> Table:
+def profitability(solved: SolvedPlant) -> Table:
     """Return the table of NPV, IRR, payback and break-even prices, with a note if there is no IRR or no payback."""
     appraisal = solved.costs
     columns = [Column("Figure"), Column("Value", mixed=True)]

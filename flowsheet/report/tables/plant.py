@@ -152,7 +152,7 @@ TABLES: Mapping[str, Callable[[SolvedPlant], Table]] = MappingProxyType(
         "centres": costs.costs_by_centre,
         "items": costs.costs_by_item,
         "cash_flow": costs.cash_flow,
-        "worth": costs.worth,
+        "worth": costs.profitability,
         "warnings": _warnings,
     }
 )
@@ -179,7 +179,7 @@ def report_of(solved: SolvedPlant) -> Document:
         sites(solved),
         costs.costs_by_step(solved),
         costs.costs_by_centre(solved),
-        costs.worth(solved),
+        costs.profitability(solved),
         _summary(solved),
         _warnings(solved),
     ]

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from flowsheet.errors import InputError
-from flowsheet.quantities import Quantity, convert, display_unit, quantity, significant
+from flowsheet.quantities import Quantity, convert, display_unit, format_significant, quantity
 from flowsheet.studies.baselines.figures import STORED_DIGITS
 
 # Unless the full report is asked for, a longer list of figures is cut down to the first few of each unit.
@@ -192,12 +192,12 @@ def _row(change: RawChange) -> tuple[str, ...]:
 def _format_value(value: float | None, measure: str, unit: str) -> str:
     if value is None:
         return "none"
-    return f"{significant(convert(value, measure, unit), _VALUE_DIGITS)} {unit}".strip()
+    return f"{format_significant(convert(value, measure, unit), _VALUE_DIGITS)} {unit}".strip()
 
 
 def _format_change(difference: float, unit: str) -> str:
     sign = "+" if difference > 0 else ""
-    return f"{sign}{significant(difference, _CHANGE_DIGITS)} {unit}".strip()
+    return f"{sign}{format_significant(difference, _CHANGE_DIGITS)} {unit}".strip()
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -11,7 +11,7 @@ import pint
 
 from flowsheet.core.prices import Price
 from flowsheet.errors import InputError
-from flowsheet.io.storage import file_in
+from flowsheet.io.storage import file_named_by
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.loading import is_file, load_plant, locating_errors, plant_names, unloading
 from flowsheet.plant.result import Result
@@ -67,7 +67,7 @@ def _file_settings(settings: Mapping[str, object], folder: Path) -> dict[str, st
     """Return the settings that name a file, each relative to `folder` and with any `#NAME` or `@BASIS` kept."""
     files = {}
     for name, value in settings.items():
-        if reference := file_in(value):
+        if reference := file_named_by(value):
             file, suffix = reference
             files[name] = _relative_path(file, folder) + suffix
     return files

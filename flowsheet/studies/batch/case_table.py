@@ -11,7 +11,7 @@ import numpy as np
 from flowsheet.errors import InputError
 from flowsheet.quantities import convert, display_unit
 from flowsheet.report.document import Cell, Column, Table
-from flowsheet.report.escaping import as_text
+from flowsheet.report.escaping import escape_csv_cell
 from flowsheet.studies.batch import values
 from flowsheet.studies.batch.solving import Row, Trial
 from flowsheet.thermo.fuel import Fuel
@@ -96,7 +96,7 @@ class CaseTable:
         if unit is not None:
             return float(f"{values.magnitude(value, unit):.12g}")
         if isinstance(value, Fuel) and len(self._fuels_by_name.get(value.name, ())) > 1:
-            return values.describe_fuel(value)
+            return values.fuel_label(value)
         return values.display_name(value)
 
     def to_table(self, cases: Iterable[tuple[Trial, Row]]) -> Table:
@@ -109,7 +109,7 @@ class CaseTable:
         buffer = io.StringIO()
         writer = csv.writer(buffer, lineterminator="\n")
         if header:
-            writer.writerow([as_text(column.name) for column in self._columns()])
+            writer.writerow([escape_csv_cell(column.name) for column in self._columns()])
         for trial, row in cases:
             writer.writerow([_csv_field(cell) for cell in self._cells(trial, row)])
         return buffer.getvalue()
@@ -155,4 +155,4 @@ def _figure_cell(row: Row, name: str, measure: str) -> float | None:
 def _csv_field(cell: Cell) -> str | None:
     if isinstance(cell, float):
         return f"{cell:.12g}"
-    return as_text(cell) if cell else cell
+    return escape_csv_cell(cell) if cell else cell

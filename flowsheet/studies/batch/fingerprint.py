@@ -13,7 +13,7 @@ from typing import Any
 
 from flowsheet.core.parameters import Parameter
 from flowsheet.core.unit import Equipment
-from flowsheet.io.storage import file_in
+from flowsheet.io.storage import file_named_by
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.thermo.fuel import Fuel
@@ -53,7 +53,7 @@ def _canonical(value: object) -> object:
             return sorted(repr(_canonical(item)) for item in value)
         case float():
             return float(value), getattr(value, "unit", getattr(value, "measure", ""))
-    if named_file := file_in(value):
+    if named_file := file_named_by(value):
         path, selector = named_file
         return hashlib.sha256(path.read_bytes()).hexdigest(), selector
     return getattr(value, "__qualname__", None) or repr(value)

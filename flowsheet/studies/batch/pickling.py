@@ -10,7 +10,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from flowsheet.errors import InputError
-from flowsheet.io.storage import file_in
+from flowsheet.io.storage import file_named_by
 from flowsheet.plant.builder import Builder
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.loading import installed_packages
@@ -99,7 +99,7 @@ def serialise(value: object, modules: Sequence[ModuleType]) -> bytes:
 
 def with_absolute_path(value: object) -> object:
     """Return a setting with any file in it named absolutely, for a process that has another working folder."""
-    if named_file := file_in(value):
+    if named_file := file_named_by(value):
         path, selector = named_file
         return f"{Path.cwd() / path}{selector}"
     return value

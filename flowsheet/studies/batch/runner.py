@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowsheet.errors import FlowsheetError, InputError, unknown_name
-from flowsheet.io.storage import File, file_in, write_atomically
+from flowsheet.io.storage import File, file_named_by, write_atomically
 from flowsheet.plant.definition import Definition
 from flowsheet.plant.flowsheet import Flowsheet, definition_of
 from flowsheet.plant.solving import solve_plant
@@ -238,7 +238,7 @@ def _with_absolute_paths(trial: Trial) -> Trial:
 def _base_case(definition: Definition) -> BaseCase:
     """Return a plant with its solution from a cold start, which is the same whatever was solved before."""
     settings = definition.reproducing_settings() or definition.given_arguments
-    files = {path: pickling.with_absolute_path(value) for path, value in settings.items() if file_in(value)}
+    files = {path: pickling.with_absolute_path(value) for path, value in settings.items() if file_named_by(value)}
     definition = definition.set(files)
     try:
         _, start = solve_plant(definition, WarmStart())

@@ -12,7 +12,7 @@ import pint
 from flowsheet.core.prices import Price
 from flowsheet.errors import InputError
 from flowsheet.quantities import Measured, convert, display_unit, number_and_unit, parse
-from flowsheet.thermo.fuel import UNNAMED, Fuel, outline
+from flowsheet.thermo.fuel import DEFAULT_NAME, Fuel, describe_fuel
 
 MAX_CASES = 1_000_000
 # A comma inside brackets belongs to its value, as in a gas composition.
@@ -79,14 +79,14 @@ def display_name(value: object) -> str:
     """Return text that stands for any value in a table, and is the same in every run."""
     if value is None:
         return "none"
-    if isinstance(value, Fuel) and value.name == UNNAMED:
-        return describe_fuel(value)
+    if isinstance(value, Fuel) and value.name == DEFAULT_NAME:
+        return fuel_label(value)
     return str(getattr(value, "name", None) or getattr(value, "__name__", value))
 
 
-def describe_fuel(fuel: Fuel) -> str:
+def fuel_label(fuel: Fuel) -> str:
     """Return text for a fuel whose name alone does not tell it from others."""
-    return outline(fuel) if fuel.name == UNNAMED else f"{fuel.name}: {outline(fuel)}"
+    return describe_fuel(fuel) if fuel.name == DEFAULT_NAME else f"{fuel.name}: {describe_fuel(fuel)}"
 
 
 def magnitude(value: object, unit: str, *, difference: bool = False) -> float:

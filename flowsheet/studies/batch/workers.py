@@ -12,7 +12,7 @@ from itertools import islice
 from typing import TypeAlias, cast
 
 from flowsheet.errors import InputError, SolveError
-from flowsheet.extras import require
+from flowsheet.extras import import_optional
 from flowsheet.studies.batch.solving import Job, Row, Trial, solve_each, solve_pickled
 
 Workers: TypeAlias = int | str | Executor
@@ -161,7 +161,7 @@ class WorkerPool(ExitStack):
         return cast(Executor, pool)
 
     def _connect_to_dask(self, address: str) -> Executor:
-        distributed = require("distributed", "cluster")
+        distributed = import_optional("distributed", "cluster")
         try:
             client = distributed.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -12,7 +12,7 @@ from flowsheet.network.network import Network, unit_of
 from flowsheet.network.snapshot import Snapshot
 from flowsheet.plant.result import Result, solved_plant
 from flowsheet.quantities import parse
-from flowsheet.results.heat_exchange import LEAST_DUTY, exchanges_of
+from flowsheet.results.heat_exchange import MIN_DUTY, exchanges_of
 
 # J/mol, the LHV of a gas with about 2 % of CO. Richer gas is a fuel, and so a product.
 _MAX_WASTE_GAS_LHV = 6000.0
@@ -83,7 +83,7 @@ def _heat_by_unit(result: Result, site: str | None, stack_T: float | None) -> di
             continue
         if isinstance(stream, Stream) and outlet not in network.links and stack_T is not None:
             units[sender].exchanges += _waste_heat(outlet, stream, declared.get(sender, ()), stack_T)
-        elif isinstance(stream, Heat) and stream.power > LEAST_DUTY:
+        elif isinstance(stream, Heat) and stream.power > MIN_DUTY:
             ends = list(_process_ends(snapshot, outlet, stream, declared))
             for name, implied in ends:
                 units[name].exchanges += implied
@@ -176,7 +176,7 @@ def _waste_heat(outlet: str, gas: Stream, declared: Sequence[Exchange], stack_T:
         return []
     side = Side.path(gas, gas.with_temperature(stack_T))
     port = outlet.rpartition(".")[2]
-    return [Exchange(hot=side, name=f"unused {port}")] if side.duty > LEAST_DUTY else []
+    return [Exchange(hot=side, name=f"unused {port}")] if side.duty > MIN_DUTY else []
 
 
 def problem_from_lists(streams: Mapping[str, object]) -> Problem:

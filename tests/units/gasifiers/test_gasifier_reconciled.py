@@ -15,10 +15,12 @@ from tests.validation.measured_runs import PILOT_WOOD
 from units import BubblingBedGasifier, CalibratedGasifier, MeasuredGasifier
 from units._shared import AMBIENT_AIR
 from units.gasifiers.empirical import bubbling_bed, wet_bubbling_bed
-from units.gasifiers.mechanism import carbon
+from units.gasifiers.mechanism import carbon_char
 from units.gasifiers.reconcile import Estimate, reconcile
 
-MOLES = {name: Matter.gases({name: 1.0}) for name in ("H2", "CO", "CO2", "CH4", "H2O", "N2")} | {"char": carbon(1.0)}
+MOLES = {name: Matter.gases({name: 1.0}) for name in ("H2", "CO", "CO2", "CH4", "H2O", "N2")} | {
+    "char": carbon_char(1.0)
+}
 AIR_BLOWN = {"H2": 10, "CO": 16, "CO2": 16, "CH4": 5, "C2H4": 2, "N2": 51}
 STEAM_BLOWN = {"H2": 38, "CO": 26, "CO2": 21, "CH4": 11, "C2H4": 3, "N2": 1}
 MEASURED = MeasuredGasifier(composition=AIR_BLOWN, T="800 degC")
@@ -47,7 +49,7 @@ def test_reconciliation_agrees_with_a_general_optimiser(true, guess, uncertainty
 
 @pytest.mark.parametrize("gasifier", [BubblingBedGasifier(), MEASURED, MEASURED.replace(equivalence_ratio=1)])
 @pytest.mark.parametrize(
-    "fuel", [Matter.water(1.0), Matter.gases({"O2": 1.0}), Matter.gases({"CH4": 1.0}), carbon(1.0)]
+    "fuel", [Matter.water(1.0), Matter.gases({"O2": 1.0}), Matter.gases({"CH4": 1.0}), carbon_char(1.0)]
 )
 def test_a_senseless_trial_point_keeps_its_atoms(gasifier, fuel):
     outcome = gasifier.run(Stream.at(fuel, 300.0, 101325.0), AMBIENT_AIR, None, None)
