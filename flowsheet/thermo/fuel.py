@@ -6,28 +6,31 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from inspect import signature
-from numbers import Real
-from typing import Any, NamedTuple, Never, Self
+from typing import Any, Never, Self
 
 from flowsheet.errors import InputError, unknown_name
-from flowsheet.quantities import Measured, Quantity, Value, parse, quantity, show, show_as_given
+from flowsheet.quantities import Measured, Quantity, Value, quantity, show
 from flowsheet.thermo import combustion, heating_value
-from flowsheet.thermo.species import AIR_MOLAR_MASS, ATOMIC_MASS, DRY_AIR
+from flowsheet.thermo.fuel_analysis import (
+    DEFAULT_NAME,
+    FUEL_ELEMENTS,
+    LabReport,
+    atoms_per_kg,
+    checked_basis,
+    dry_mass_per_kg,
+    fuel_error,
+    fuel_message,
+    latent_heat_per_kg,
+    parse_moisture,
+    parse_non_negative,
+)
+from flowsheet.thermo.species import AIR_MOLAR_MASS, DRY_AIR
 
-DEFAULT_NAME = "fuel"  # the name of a fuel that was given none
-_ELEMENTS = ("C", "H", "O", "N", "S", "Cl")
-_PARTS = (*_ELEMENTS, "ash")
+_PARTS = (*FUEL_ELEMENTS, "ash")
 _ASH_INDEX = _PARTS.index("ash")
 _SYMBOLS = {"carbon": "C", "hydrogen": "H", "oxygen": "O", "nitrogen": "N", "sulphur": "S", "chlorine": "Cl"}
-
-# The *gap* of an analysis is 100 minus its sum, in percentage points.
-MAX_GAP_WITHOUT_WARNING = 0.5  # a larger gap gets a warning
-MAX_GAP = 2.0  # a larger gap is refused
-MAX_HHV_DEVIATION = 0.15  # a heating value that differs from the estimate by more than this fraction gets a warning
-_MAX_SUM_OF_FRACTIONS = 1.02  # an analysis with a sum up to this may be in fractions instead of mass %
 _BLEND_TOLERANCE = 1e-6  # on the sum of the shares
 _MIN_FORMULA_RATIO = 5e-5  # atoms per atom of carbon; fewer would print as zero
-_HYDROGEN_HHV = 142e6  # J/kg; no fuel has more
 _AIR_PER_OXYGEN = AIR_MOLAR_MASS / DRY_AIR["O2"]  # kg/mol
 
 
@@ -104,7 +107,7 @@ class Fuel:
         _check_keywords(unknown)
         if not (isinstance(name, str) and isinstance(source, str)):
             raise InputError(f"A fuel's name and source are text, not {name!r} and {source!r}.")
-        report = _LabReport(name, basis, moisture, ash)
+        report = LabReport(name, basis, moisture, ash)
         _check_choice("phase", phase, ("solid", "liquid"))
         _check_choice("correlation", correlation, tuple(heating_value.CORRELATIONS))
         ultimate = report.read_ultimate(C=C, H=H, O=O, N=N, S=S, Cl=Cl)
@@ -142,7 +145,7 @@ class Fuel:
                 `Fuel` would refuse an argument.
         """
         _check_keywords(others)
-        report = _LabReport(
+        report = LabReport(
             others.get("name", DEFAULT_NAME), others.get("basis"), others.get("moisture", 0), others.get("ash", 0)
         )
         for keyword in ("C", "H", "O", "correlation"):
@@ -205,7 +208,7 @@ class Fuel:
         if not (isinstance(shares, Mapping) and all(isinstance(fuel, Fuel) for fuel in shares)):
             raise InputError("A blend maps each Fuel to its share, as in {Fuel.named('pine'): 0.7, other: 0.3}.")
         wet_shares = {
-            fuel: _parse_non_negative(fuel.name, "its share of the blend", share, "share")
+            fuel: parse_non_negative(fuel.name, "its share of the blend", share, "share")
             for fuel, share in shares.items()
         }
         total = sum(wet_shares.values())
@@ -241,7 +244,7 @@ class Fuel:
         Raises:
             InputError: if the moisture lacks its `%` sign, or is not from 0 to below 100 %.
         """
-        return self._replace(moisture=_parse_moisture(self.name, moisture))
+        return self._replace(moisture=parse_moisture(self.name, moisture))
 
     @property
     def dry_fractions(self) -> Mapping[str, float]:
@@ -251,7 +254,7 @@ class Fuel:
     @property
     def formula(self) -> str:
         """The empirical formula of the dry, ash-free matter, per atom of carbon, such as CH1.44O0.66."""
-        atoms = _atoms_per_kg(self.dry_fractions)
+        atoms = atoms_per_kg(self.dry_fractions)
         carbon = atoms.pop("C")
         formula = "C"
         for element, amount in atoms.items():
@@ -282,7 +285,7 @@ class Fuel:
             InputError: if the fuel has no proximate analysis, or the basis is unknown.
         """
         if self.dry_volatiles is None:
-            raise _fuel_error(self.name, "it has no proximate analysis; give volatile_matter or fixed_carbon.")
+            raise fuel_error(self.name, "it has no proximate analysis; give volatile_matter or fixed_carbon.")
         ash = self._dry[_ASH_INDEX]
         fixed_carbon = max(1 - ash - self.dry_volatiles, 0.0)  # only rounding could make it negative
         dry = {"volatile_matter": self.dry_volatiles, "fixed_carbon": fixed_carbon, "ash": ash}
@@ -308,7 +311,7 @@ class Fuel:
         Raises:
             InputError: if the basis is unknown.
         """
-        latent_heat = _latent_heat(self.dry_fractions, basis, self.moisture)
+        latent_heat = latent_heat_per_kg(self.dry_fractions, basis, self.moisture)
         return quantity((self.dry_hhv - latent_heat) * self._dry_mass(basis) / 1e6, "MJ/kg")
 
     def air_demand(self, basis: str) -> Quantity:
@@ -320,14 +323,14 @@ class Fuel:
         Raises:
             InputError: if the basis is unknown.
         """
-        oxygen = combustion.oxygen_demand(_atoms_per_kg(self.dry_fractions))
+        oxygen = combustion.oxygen_demand(atoms_per_kg(self.dry_fractions))
         return quantity(oxygen * _AIR_PER_OXYGEN * self._dry_mass(basis), "kg/kg")
 
     def __repr__(self) -> str:
         return f"<Fuel {self.name!r}, {self.phase}: {describe_fuel(self)}>"
 
     def _dry_mass(self, basis: str) -> float:
-        return _dry_mass_per_kg(_checked_basis(self.name, basis), self.moisture, self._dry[_ASH_INDEX])
+        return dry_mass_per_kg(checked_basis(self.name, basis), self.moisture, self._dry[_ASH_INDEX])
 
     def _in_percent(self, dry: Mapping[str, float], basis: str) -> dict[str, float]:
         """Return fractions of the dry fuel as mass % on `basis`."""
@@ -346,172 +349,11 @@ class Fuel:
         return copy
 
 
-class _DryAnalysis(NamedTuple):
-    """An analysis with its ash, in kg per kg of dry fuel: as it was given, and after adjustment to sum to 1."""
-
-    as_given: dict[str, float]
-    closed: dict[str, float]
-
-
-class _LabReport:
-    """Checks a laboratory's figures on one basis, converts them to the dry basis, and collects warnings.
-
-    Attributes:
-        moisture: kg of water per kg of wet fuel.
-        dry_ash: kg of ash per kg of dry fuel.
-        dry_mass: kg of dry fuel per kg on the report's basis.
-        inert_percent: for each basis, the mass % of ash and moisture that would count towards its sum of 100.
-    """
-
-    def __init__(self, name: str, basis: object, moisture: object, ash: object) -> None:
-        self.name = name
-        self.warnings: list[str] = []
-        self.basis = _checked_basis(name, basis)
-        self.moisture = _parse_moisture(name, moisture)
-        ash_percent = self._parse_percent("ash", ash)
-        self.dry_ash = ash_percent / 100
-        if self.basis == "ar":
-            self.dry_ash /= 1 - self.moisture
-        if self.dry_ash >= 1:
-            raise self.error(f"ash is {show(self.dry_ash, 'share')} of the dry mass, leaving nothing to burn.")
-        self.dry_mass = _dry_mass_per_kg(self.basis, self.moisture, self.dry_ash)
-        self.inert_percent = {"ar": ash_percent + 100 * self.moisture, "dry": ash_percent, "daf": 0.0}
-
-    def error(self, text: str) -> InputError:
-        return _fuel_error(self.name, text)
-
-    def warn(self, text: str) -> None:
-        self.warnings.append(_fuel_message(self.name, text))
-
-    def read_ultimate(self, **elements: object) -> _DryAnalysis:
-        """Return the ultimate analysis, after checking that the fuel can burn."""
-        analysis = self._close("ultimate", elements, balancing_part="O")
-        atoms = _atoms_per_kg(analysis.closed)
-        if not atoms["C"]:
-            raise self.error("C is 0; a solid or liquid fuel needs some carbon.")
-        if combustion.oxygen_demand(atoms) <= 0:
-            oxygen = show(analysis.closed["O"], "share")
-            raise self.error(f"with {oxygen} of O in its dry matter, it would not burn. Check C, H and the basis.")
-        if combustion.water_formed(atoms) < 0:
-            raise self.error("it has too little H to turn its Cl into HCl. Check both; Cl is in mass %.")
-        return analysis
-
-    def read_volatiles(self, volatile_matter: object, fixed_carbon: object) -> float | None:
-        """Return the volatile matter in kg per kg of dry fuel, or None if there is no proximate analysis."""
-        if volatile_matter is None and fixed_carbon is None:
-            return None
-        values = {"volatile_matter": volatile_matter, "fixed_carbon": fixed_carbon}
-        balancing_part = "volatile_matter" if volatile_matter is None else "fixed_carbon"
-        return self._close("proximate", values, balancing_part).closed["volatile_matter"]
-
-    def read_dry_hhv(self, hhv: object, lhv: object, correlation: str, ultimate: _DryAnalysis) -> float:
-        """Return the HHV in J per kg of dry fuel: from the heating value that was given, or else by the correlation."""
-        estimate = heating_value.CORRELATIONS[correlation](ultimate.as_given)
-        estimate_text = f"{show(estimate, 'J/kg')} dry by the {correlation} correlation"
-        if hhv is None and lhv is None:
-            if estimate <= 0:
-                raise self.error(f"the HHV would be {estimate_text}. Check the analysis, or give hhv or lhv.")
-            self.warn(f"the HHV is estimated, as {estimate_text}. Give hhv or lhv if it was measured.")
-            out_of_range = heating_value.describe_out_of_range(ultimate.as_given, heating_value.ULTIMATE_RANGE)
-            if out_of_range:
-                self.warn(f"the {correlation} correlation may not apply: {out_of_range}. Give hhv or lhv.")
-            return estimate
-        if hhv is not None and lhv is not None:
-            raise self.error("give hhv or lhv, not both; each follows from the other.")
-
-        keyword, value = ("lhv", lhv) if hhv is None else ("hhv", hhv)
-        given = _parse_non_negative(self.name, keyword, value, "J/kg")
-        dry_hhv = given / self.dry_mass
-        if keyword == "lhv":
-            dry_hhv += _latent_heat(ultimate.closed, self.basis, self.moisture)
-        if given == 0 or dry_hhv > _HYDROGEN_HHV:
-            raise self.error(
-                f"no fuel has an {keyword} of {show_as_given(value)}. Check its unit, or omit it for an estimate."
-            )
-        if abs(dry_hhv - estimate) > MAX_HHV_DEVIATION * estimate:
-            self.warn(
-                f"the HHV of {show(dry_hhv, 'J/kg')} dry is over {show(MAX_HHV_DEVIATION, 'share')} "
-                "from the estimate of "
-                f"{estimate_text}. Check the analysis, and that {keyword} is on basis {self.basis!r} too."
-            )
-        return dry_hhv
-
-    def _parse_percent(self, part: str, value: object) -> float:
-        """Return one part of an analysis in mass %. A number with no unit is taken to be in mass % already."""
-        if (type(value) is float or type(value) is int) and 0 <= value <= 100:
-            return float(value)  # parsing these would be an eighth of the time that a large file of fuels takes
-        if value is None:
-            raise self.error(f"{part} needs a value in mass %. With no ultimate analysis, use Fuel.from_proximate.")
-        number = _parse_non_negative(self.name, part, value, "share")
-        percent = number if _lacks_unit(value) else number * 100
-        if percent > 100 + 1e-9:
-            raise self.error(f"{part} is {percent:g} %; give it in mass %, from 0 to 100.")
-        return percent
-
-    def _close(self, kind: str, values: Mapping[str, object], balancing_part: str) -> _DryAnalysis:
-        """Return an analysis that is closed to 100 % by adjusting `balancing_part`, or by scaling if that is too small.
-
-        If the value of `balancing_part` is None, it is taken by difference.
-        """
-        by_difference = values[balancing_part] is None
-        if by_difference:
-            values = {**values, balancing_part: 0.0}
-        given = {part: self._parse_percent(part, value) for part, value in values.items()}
-        combustible = sum(given.values())
-        gap = self._checked_gap(kind, combustible, by_difference)
-        if by_difference and gap > 0:
-            given[balancing_part] = gap
-            gap = 0.0
-
-        if given[balancing_part] + gap >= 0:
-            closed = given | {balancing_part: given[balancing_part] + gap}
-            adjustment = f"closed through {balancing_part}, which was adjusted to make 100 %"
-        else:
-            closed = {part: percent * (1 + gap / combustible) for part, percent in given.items()}
-            adjustment = "scaled to 100 %"
-        if round(abs(gap), 9) > MAX_GAP_WITHOUT_WARNING:
-            self.warn(f"the {kind} analysis sums to {100 - gap:.5g} % on basis {self.basis!r}; it was {adjustment}.")
-        return _DryAnalysis(self._on_dry_basis(given), self._on_dry_basis(closed))
-
-    def _checked_gap(self, kind: str, combustible: float, by_difference: bool) -> float:
-        """Return the percentage points by which an analysis falls short of 100, or raise if it cannot be closed."""
-        total = combustible + self.inert_percent[self.basis]
-        gap = 100 - total
-        problem = f"the {kind} analysis sums to {total:.5g} % on basis {self.basis!r}"
-        # The second test lets through a fuel that really is nearly all ash and water.
-        if 0 < combustible <= _MAX_SUM_OF_FRACTIONS and combustible < gap / 20:
-            raise self.error(f"{problem}. These look like fractions; give mass %, as 51.8 for 0.518.")
-        if (by_difference and gap >= 0) or round(abs(gap), 9) <= MAX_GAP:
-            return gap
-        remedy = self._gap_remedy(kind, combustible, gap, by_difference)
-        raise self.error(f"{problem}, more than {MAX_GAP:g} percentage points from 100. {remedy}")
-
-    def _gap_remedy(self, kind: str, combustible: float, gap: float, by_difference: bool) -> str:
-        """Return advice for an analysis that is too far from 100 %, naming another basis if it would fit one."""
-        if not by_difference:
-            sums = {basis: combustible + inert for basis, inert in self.inert_percent.items()}
-            best_basis = min(sums, key=lambda basis: (abs(sums[basis] - 100), basis != "dry"))  # "dry" wins a tie
-            if abs(sums[best_basis] - 100) <= MAX_GAP:
-                remedy = f"It would fit basis={best_basis!r}, where it sums to {sums[best_basis]:.5g} %."
-                if self.basis == "ar" and kind == "ultimate":
-                    remedy += " If it is as received, take the moisture's H and O out of it."
-                return remedy
-        if gap > 0 and not self.moisture:
-            return "Check for a missing part; if the figures are as received, give basis='ar' and the moisture."
-        return "Check the figures and their basis."
-
-    def _on_dry_basis(self, percentages: Mapping[str, float]) -> dict[str, float]:
-        """Return mass % on the report's basis as kg per kg of dry fuel, with the ash added."""
-        fractions = {part: percent / 100 / self.dry_mass for part, percent in percentages.items()}
-        fractions["ash"] = self.dry_ash
-        return fractions
-
-
 def with_warnings(fuel: Fuel, *texts: str) -> Fuel:
     """Return the fuel with more warnings ahead of its own, such as what was assumed in reading it from a file."""
     if not texts:
         return fuel
-    added = [_fuel_message(fuel.name, text) for text in texts]
+    added = [fuel_message(fuel.name, text) for text in texts]
     return fuel._replace(warnings=(*added, *fuel.warnings))
 
 
@@ -522,14 +364,6 @@ def describe_fuel(fuel: Fuel) -> str:
     if fuel.hhv_estimated:
         hhv += " (estimated)"
     return f"{analysis} % dry; moisture {100 * fuel.moisture:.4g} %; {hhv}"
-
-
-def _fuel_message(fuel_name: str, text: str) -> str:
-    return f"Fuel: {text}" if fuel_name == DEFAULT_NAME else f"Fuel {fuel_name!r}: {text}"
-
-
-def _fuel_error(fuel_name: str, text: str) -> InputError:
-    return InputError(_fuel_message(fuel_name, text))
 
 
 def _check_keywords(keywords: Mapping[str, object]) -> None:
@@ -549,68 +383,6 @@ def _check_keywords(keywords: Mapping[str, object]) -> None:
 def _check_choice(kind: str, value: object, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise unknown_name(kind, value, choices, "Fuel")
-
-
-def _checked_basis(fuel_name: str, basis: object) -> str:
-    # No closest match is suggested: "db" (dry) and "ad" (air-dried) look most like bases that mean something else.
-    if not isinstance(basis, str) or basis not in ("ar", "dry", "daf"):
-        problem = "basis is missing" if basis is None else f"{basis!r} is not a basis"
-        raise _fuel_error(fuel_name, f"{problem}; give 'ar' (as received), 'dry' or 'daf' (dry and ash-free).")
-    return basis
-
-
-def _lacks_unit(value: object) -> bool:
-    """Return whether a value is a plain number, or text with no unit or % sign."""
-    if isinstance(value, str):
-        without_exponent = value.casefold().replace("e", "")
-        return not any(character.isalpha() or character == "%" for character in without_exponent)
-    return isinstance(value, Real) and not isinstance(value, Measured)
-
-
-def _parse_non_negative(fuel_name: str, keyword: str, value: object, measure: str) -> float:
-    """Return a value in `measure`; raise an `InputError` that names the fuel if it is unreadable or negative."""
-    try:
-        number = float(parse(value, measure))
-    except InputError as error:
-        raise _fuel_error(fuel_name, f"{keyword}: {error}.") from None
-    if number < 0:
-        raise _fuel_error(fuel_name, f"{keyword} is {show_as_given(value)}, but cannot be negative.")
-    return number
-
-
-def _parse_moisture(fuel_name: str, value: object) -> float:
-    """Return the moisture in kg per kg of wet fuel. A plain number other than zero is ambiguous, so it is refused."""
-    moisture = _parse_non_negative(fuel_name, "moisture", value, "share")
-    if moisture and _lacks_unit(value):
-        percent = 100 * moisture if moisture < 1 else moisture
-        raise _fuel_error(fuel_name, f"moisture {value!r} needs its %, as in '{percent:g} %' of the wet mass.")
-    if moisture >= 1:
-        raise _fuel_error(
-            fuel_name, f"moisture is {show_as_given(value)}; give it as a share of the wet mass, below 100 %."
-        )
-    return moisture
-
-
-def _dry_mass_per_kg(basis: str, moisture: float, dry_ash: float) -> float:
-    """Return the kg of dry fuel that go with one kg of fuel on `basis`."""
-    if basis == "ar":
-        return 1 - moisture
-    if basis == "daf":
-        return 1 / (1 - dry_ash)
-    return 1.0
-
-
-def _atoms_per_kg(dry: Mapping[str, float]) -> dict[str, float]:
-    """Return the amount of each element in mol per kg of dry fuel, from its mass fraction."""
-    return {element: dry[element] / ATOMIC_MASS[element] for element in _ELEMENTS}
-
-
-def _latent_heat(dry: Mapping[str, float], basis: str, moisture: float) -> float:
-    """Return the HHV minus the LHV on `basis`, in J per kg of dry fuel."""
-    latent_heat = combustion.MOLAR_LATENT_HEAT * combustion.water_formed(_atoms_per_kg(dry))
-    if basis == "ar":
-        latent_heat += combustion.LATENT_HEAT * moisture / (1 - moisture)
-    return latent_heat
 
 
 @cache

@@ -9,7 +9,8 @@ from flowsheet.io.fuels.values import Figure, Figures, Notes, display_name
 from flowsheet.io.fuels.vocabulary import ELEMENTS
 from flowsheet.quantities import Measured
 from flowsheet.thermo import combustion, heating_value
-from flowsheet.thermo.fuel import MAX_GAP, MAX_GAP_WITHOUT_WARNING, MAX_HHV_DEVIATION, Fuel
+from flowsheet.thermo.fuel import Fuel
+from flowsheet.thermo.fuel_analysis import MAX_GAP, MAX_GAP_WITHOUT_WARNING, MAX_HHV_DEVIATION
 from flowsheet.thermo.species import ATOMIC_MASS, MOLAR_MASS
 
 BASES = ("dry", "daf", "ar", "ad")  # in order of preference: the fewer conversions, the less rounding

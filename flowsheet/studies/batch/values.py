@@ -12,7 +12,8 @@ import pint
 from flowsheet.core.prices import Price
 from flowsheet.errors import InputError
 from flowsheet.quantities import Measured, convert, display_unit, number_and_unit, parse
-from flowsheet.thermo.fuel import DEFAULT_NAME, Fuel, describe_fuel
+from flowsheet.thermo.fuel import Fuel, describe_fuel
+from flowsheet.thermo.fuel_analysis import DEFAULT_NAME
 
 MAX_CASES = 1_000_000
 # A comma inside brackets belongs to its value, as in a gas composition.
