@@ -229,7 +229,9 @@ def locating_errors(plant: str | Path) -> Iterator[None]:
         where = f"{Path(plant).with_name(file.name)}, line {line}"
         quoted = f"\n    {code}".rstrip()
         if isinstance(error, FlowsheetError):
-            error.args = (f"{where}: {error}{quoted}",)
+            # An inner use of this function may have given the line already.
+            if f"{where}: " not in str(error):
+                error.args = (f"{where}: {error}{quoted}",)
             raise
         message = error.msg if isinstance(error, SyntaxError) else error
         cause = f"{type(error).__name__}: {message}".removesuffix(": ")

@@ -152,6 +152,11 @@ def test_a_faulty_file_gives_one_message(command, write, text, message):
     assert message in errors
 
 
+def test_a_study_gives_the_faulty_line_once(command, write):
+    errors = command("sweep", write("import absent_module\n"), "--vary", "x=1,2")[2]
+    assert (errors.count("plant.py, line 1"), errors.count("import absent_module")) == (1, 1)
+
+
 def test_text_for_a_plain_number_is_refused(command, write):
     assert "give a plain number" in command("run", write(PLANT), "--set=T=400 K", "--set=flow=2 kg/s")[2]
 
