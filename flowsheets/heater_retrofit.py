@@ -22,7 +22,13 @@ _TERMS = Economics(
 
 
 @builder(
-    heat_demand=number("W", "Firing rate of the natural gas that is replaced, by HHV", "29288 MJ/h", bounds=(1e3, 1e9)),
+    heat_demand=number(
+        "W",
+        "Firing rate of the natural gas that is replaced, by HHV",
+        "29288 MJ/h",
+        bounds=(1e3, 1e9),
+        overrides="cyclone.outlet.hhv_flow",
+    ),
     fuel=fuel("The fuel, which is not dried", "bark", overrides="feed.fuel"),
     moisture=parameters.MOISTURE,
     gasifier=gasifier_choice("The gasifier model. A unit given here keeps its own settings", "bubbling_bed"),

@@ -64,7 +64,7 @@ class Parameter(Generic[T]):
         self.measures = measures
         self.bounds = bounds
         self.usual = usual
-        self.overrides = (overrides,) if isinstance(overrides, str) else tuple(overrides)
+        self.overrides = _checked_paths(overrides)
         self.required = default is REQUIRED
         self.optional = default is None
         self.given_default = default
@@ -107,6 +107,15 @@ class Parameter(Generic[T]):
         def __get__(self, instance: object, owner: type) -> T: ...
         def __get__(self, instance: object, owner: type) -> Any: ...
         def __set__(self, instance: object, value: Any) -> None: ...
+
+
+def _checked_paths(overrides: Paths) -> tuple[str, ...]:
+    paths = tuple(overrides) if isinstance(overrides, tuple | list) else (overrides,)
+    if not all(isinstance(path, str) and "." in path for path in paths):
+        raise InputError(
+            f"overrides={overrides!r} cannot be used; give a dotted path such as 'feed.moisture', or a tuple of them."
+        )
+    return paths
 
 
 def read_all(declared: Mapping[str, Parameter[Any]], given: Mapping[str, object], owner: str) -> dict[str, Any]:
@@ -387,7 +396,12 @@ def share_by_name(names: Collection[str], meaning: str) -> Parameter[float | Map
         return _bounded(value, ("share",), (0.0, 1.0))
 
     return Parameter(
-        read, meaning, None, accepts="0 % to 100 %, or that by species", measures=("share",), bounds=(0, 1)
+        read,
+        meaning,
+        None,
+        accepts="0 % to 100 %, or such a share for each species by name",
+        measures=("share",),
+        bounds=(0, 1),
     )
 
 

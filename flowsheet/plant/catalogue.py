@@ -58,7 +58,10 @@ def _parameter_table(declared: Mapping[str, Parameter[Any]]) -> Table:
         accepts = parameter.accepts
         if parameter.usual:
             accepts += f"; usually {show_range(parameter.usual, parameter.measures[0])}"
-        rows.append((name, default, accepts, parameter.meaning))
+        meaning = parameter.meaning
+        if parameter.overrides:
+            meaning = f"{meaning.removesuffix('.')}. Sets {' and '.join(parameter.overrides)}"
+        rows.append((name, default, accepts, meaning))
     return Table("Parameters", [Column("Name"), Column("Default"), Column("Accepts", prose=True), _MEANING], rows)
 
 

@@ -1,6 +1,7 @@
 """The definition of a plant: everything that the user stated, as one immutable value."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import astuple, dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -233,7 +234,7 @@ class Definition:
         """Call `build` again with some new arguments, and repeat the edits on what it returns."""
         assert self.origin is not None
         fresh = self.origin.builder.define({**self.origin.given, **arguments})
-        overridden = {path for name in arguments for path in self.build_parameters[name].overrides}
+        overridden = self._overridden_paths(arguments)
         rebuilt = fresh
         for edit in self.edits:
             if edit.method == "set":
@@ -250,13 +251,42 @@ class Definition:
         respecified = {edit.arguments[0] for edit in self.edits if edit.method == "specify"} & targets.keys()
         rebuilt = rebuilt._with_settings({name: value for name, value in arguments.items() if name in respecified})
 
-        hidden = {path: name for path, name in self.hidden_arguments.items() if path in rebuilt.settings}
-        for path in rebuilt.settings:
+        hidden = {
+            path: name
+            for path, name in self.hidden_arguments.items()
+            if path in rebuilt.settings and name not in arguments
+        }
+        for path, setting in rebuilt.settings.items():
             for name, value in arguments.items():
-                # If `build` gives this path the argument's new value, and did not before, the setting now hides it.
-                if fresh._holds(path, value) and not self.origin.builder.define(self.origin.given)._holds(path, value):
-                    hidden[path] = name
+                if fresh._holds(path, value) and not rebuilt._holds(path, value):
+                    other_values = [setting, self.origin.given.get(name, self.build_parameters[name].given_default)]
+                    if fresh._follows_argument(path, name, other_values):
+                        hidden[path] = name
         return replace(rebuilt, name=self.name, hidden_arguments=hidden)
+
+    def _overridden_paths(self, arguments: Mapping[str, object]) -> list[str]:
+        """Return the paths whose settings give way to new arguments.
+
+        An argument of None passes no value on, and no argument reaches a unit that the user has replaced.
+        """
+        replaced = {edit.arguments[0] for edit in self.edits if edit.method == "replace"}
+        paths = []
+        for name, value in arguments.items():
+            parameter = self.build_parameters[name]
+            if parameter.overrides and parameter.read(value, self.name, name) is not None:
+                paths += [path for path in parameter.overrides if path.partition(".")[0] not in replaced]
+        return paths
+
+    def _follows_argument(self, path: str, name: str, other_values: list[object]) -> bool:
+        """Return whether `build` gives the parameter at `path` another value when an argument takes another value."""
+        assert self.origin is not None
+        given = self.origin.given
+        for other in other_values:
+            # The user's `build` may fail in any way on a value that the user never gave it. That shows nothing.
+            with suppress(Exception):
+                if not self.origin.builder.define({**given, name: other})._holds(path, given[name]):
+                    return True
+        return False
 
     def _holds(self, path: str, value: object) -> bool:
         """Return whether the plant has a parameter at `path`, with this value."""

@@ -42,8 +42,11 @@ def _unused_values(definition: Definition, network: Network) -> Iterator[str]:
                 f"{specification.vary} was set, but it is varied to meet {specification.target}; release that "
                 "specification to fix it."
             )
+    varied = {specification.vary for specification in network.specifications}
     for path, argument in definition.hidden_arguments.items():
-        yield (
-            f"{path} keeps the value that was set for it, so the new value of {argument} does not reach it. "
-            f"Set {path} instead, or declare {argument} with overrides={path!r}."
-        )
+        if path in varied:
+            continue
+        remedy = f"Set {path} instead"
+        if path not in definition.build_parameters[argument].overrides:
+            remedy += f", or declare {argument} with overrides={path!r}"
+        yield f"{path} keeps the value that was set for it, so the new value of {argument} does not reach it. {remedy}."

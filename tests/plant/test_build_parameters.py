@@ -2,7 +2,7 @@
 
 import pytest
 
-from flowsheet import Flowsheet, builder
+from flowsheet import Flowsheet, InputError, builder
 from flowsheet.core import number
 from flowsheet.plant.flowsheet import definition_of
 from flowsheet.plant.loading import load_plant, plants
@@ -70,6 +70,58 @@ def test_a_setting_that_hides_an_undeclared_argument_is_kept_with_a_warning():
     assert plant.solve().warnings == []
 
 
+def test_the_warning_does_not_depend_on_the_value_that_the_plant_was_built_with():
+    plant = undeclared()
+    plant.set("feed.T", "350 K")
+    plant.set("inlet_T", "300 K")
+    assert len(plant.solve().warnings) == 1
+
+
+def test_there_is_no_warning_if_the_argument_agrees_with_the_setting():
+    plant = undeclared()
+    plant.set("feed.T", "350 K")
+    plant.set("inlet_T", "320 K")
+    plant.set("inlet_T", "350 K")
+    assert plant.solve().warnings == []
+
+
+def test_a_setting_that_is_varied_is_not_said_to_be_kept():
+    plant = undeclared()
+    plant.set("feed.T", "350 K")
+    plant.set("inlet_T", "320 K")
+    plant.specify("heater.duty", "20 kW", vary="feed.T")
+    (warning,) = plant.solve().warnings
+    assert "it is varied" in warning
+
+
+def test_an_argument_leaves_the_settings_of_a_replaced_unit():
+    plant = declared()
+    plant.replace("feed", GasSource(composition="air", flow="1 kg/s", T="310 K"))
+    plant.set("feed.T", "350 K")
+    plant.set("inlet_T", "320 K")
+    result = plant.solve()
+    assert si(result, "feed.T") == 350
+    assert result.warnings[0].endswith("does not reach it. Set feed.T instead.")
+
+
+def test_an_argument_of_none_overrides_nothing():
+    plant = load_plant("gas_producer", {"gasifier.T": None, "gasifier.equivalence_ratio": 0.33})
+    plant.set("temperature", None)
+    assert "outside_heat" not in plant.solve()
+
+
+def test_an_argument_can_override_the_target_of_a_specification():
+    plant = load_plant("heater_retrofit", {"cyclone.outlet.hhv_flow": "5 MW"})
+    plant.set("heat_demand", "10 MW")
+    assert si(plant.solve(), "cyclone.outlet.hhv_flow") == pytest.approx(10e6)
+
+
+@pytest.mark.parametrize("overrides", [3, "feed", ("feed.T", None)])
+def test_overrides_must_be_dotted_paths(overrides):
+    with pytest.raises(InputError, match="give a dotted path"):
+        number("K", "Feed temperature", overrides=overrides)
+
+
 # With these arguments each plant has every unit to which it passes an argument.
 COMPLETE = {"steam_plant": {"heat_export": "2 MW"}, "screening": {"system": "pyrolysis_network"}}
 
@@ -80,4 +132,6 @@ def test_shipped_plants_override_parameters_that_they_have(name):
     network = definition_of(build(**COMPLETE.get(name, {}))).network()
     paths = [path for parameter in build.parameters.values() for path in parameter.overrides]
     assert {"feed.fuel", "feed.moisture"} <= set(paths)
-    assert [".".join(network.parameter(path)[:2]) for path in paths] == paths
+    targets = {specification.target for specification in network.specifications}
+    parameters = [path for path in paths if path not in targets]
+    assert [".".join(network.parameter(path)[:2]) for path in parameters] == parameters
