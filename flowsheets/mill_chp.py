@@ -89,7 +89,9 @@ def build(
     wood_supply: SupplySteps | None,
     standby_boiler: bool,
 ) -> Flowsheet:
-    """All flue gas joins one duct, from which each user of heat draws. A gas boiler makes up what the duct lacks.
+    """Heat and power for a board mill, from a dual fluidised bed gasifier. After Rutherford (2006).
+
+    All flue gas joins one duct, from which each user of heat draws. A gas boiler makes up what the duct lacks.
 
     `electricity_cost` is before tax and after the credits for heat and for power used on site, so it can be near zero
     or negative; `break_even_sale_price` includes tax. Labour is within `economics.overheads`, so `salary`,

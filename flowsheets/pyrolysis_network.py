@@ -31,7 +31,7 @@ def build(
 
     `feed_rate`, `surplus_char` and `haulage_diesel` (over `distance`) are those of one works while it runs.
     `tank_volume` is that of one station: a week's firing as a buffer and, if `generator_hours` is given, the stock that
-    builds up when it and the works each run in one unbroken season.
+    builds up if the pyrolysis works and the generators each run for one continuous part of the year.
     """
     plant = Flowsheet("pyrolysis_network")
     plant.add("works", Site(copies=pyrolysis_sites))

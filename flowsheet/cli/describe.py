@@ -16,8 +16,8 @@ def command(
         str | None,
         typer.Argument(
             metavar="NAME",
-            help="A plant or unit from `flowsheet list`, or a plant's .py file. Also 'stream' for the properties of "
-            "streams, or 'summary' for the figures of a whole plant.",
+            help="Any name from `flowsheet list`, such as a plant, a unit or Economics; or a plant's .py file. Also "
+            "'stream' for the properties of streams, or 'summary' for the figures of a whole plant.",
         ),
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Describe everything that is installed.")] = False,

@@ -24,7 +24,8 @@ def command(
         typer.Option(
             metavar="NAME[=WIDTH],...",
             help="The parameters to fit, as in methane,shift_lag=2. WIDTH is the standard deviation of the prior: the "
-            "larger it is, the more freely the parameter moves. Default: those that the model declares for fitting.",
+            "larger it is, the more freely the parameter moves. Default: the calibrated model fits a standard "
+            "set of its constants; for another model, name them.",
         ),
     ] = None,
     settings: Annotated[

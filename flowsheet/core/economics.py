@@ -74,7 +74,9 @@ class Economics(Account):
         ("nominal", "real"), "Whether the cash-flow table, IRR and payback are in nominal or real money", "nominal"
     )
     charge_money: Parameter[str] = choice(
-        ("first_year", "year_zero"), "Year to whose money the capital charge is deflated", "first_year"
+        ("first_year", "year_zero"),
+        "Whether the capital charge is in the money of the first operating year, or of the year of construction",
+        "first_year",
     )
 
     capital = Figure("money", "Total plant cost of all sites")

@@ -39,7 +39,7 @@ class Tabulated(Printed):
     """A result that also has named tables. The docstring of each subclass lists them."""
 
     # How an error message names the result, as in "A comparison has no table ...".
-    _described_as: ClassVar[str]
+    _described_as: ClassVar[str] = "This result"
     # None stands for the first table.
     _default_table: ClassVar[str | None] = None
 
