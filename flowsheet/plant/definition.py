@@ -234,7 +234,7 @@ class Definition:
         """Call `build` again with some new arguments, and repeat the edits on what it returns."""
         assert self.origin is not None
         fresh = self.origin.builder.define({**self.origin.given, **arguments})
-        overridden = self._overridden_paths(arguments)
+        overridden = self._overridden_paths(arguments, fresh)
         rebuilt = fresh
         for edit in self.edits:
             if edit.method == "set":
@@ -251,31 +251,41 @@ class Definition:
         respecified = {edit.arguments[0] for edit in self.edits if edit.method == "specify"} & targets.keys()
         rebuilt = rebuilt._with_settings({name: value for name, value in arguments.items() if name in respecified})
 
+        return replace(rebuilt, name=self.name, hidden_arguments=self._hidden_after(arguments, fresh, rebuilt))
+
+    def _overridden_paths(self, arguments: Mapping[str, object], fresh: "Definition") -> list[str]:
+        """Return the paths whose settings give way to the new arguments, from which `build` made `fresh`.
+
+        An argument of None passes no value on, and no argument reaches a unit that the user has replaced.
+        """
+        assert fresh.origin is not None
+        replaced = {edit.arguments[0] for edit in self.edits if edit.method == "replace"}
+        paths = []
+        for name in arguments:
+            if fresh.origin.arguments[name].value is not None:
+                overrides = self.build_parameters[name].overrides
+                paths += [path for path in overrides if path.partition(".")[0] not in replaced]
+        return paths
+
+    def _hidden_after(
+        self, arguments: Mapping[str, object], fresh: "Definition", rebuilt: "Definition"
+    ) -> dict[str, str]:
+        """Return the `hidden_arguments` after a rebuild: `fresh` is from `build`, and `rebuilt` has the edits too."""
+        if not rebuilt.settings:
+            return {}
         hidden = {
             path: name
             for path, name in self.hidden_arguments.items()
             if path in rebuilt.settings and name not in arguments
         }
+        as_built = fresh.network()
         for path, setting in rebuilt.settings.items():
             for name, value in arguments.items():
-                if fresh._holds(path, value) and not rebuilt._holds(path, value):
-                    other_values = [setting, self.origin.given.get(name, self.build_parameters[name].given_default)]
-                    if fresh._follows_argument(path, name, other_values):
+                if _holds(as_built, path, value) and not _holds(rebuilt.network(), path, value):
+                    previous = self.given_arguments.get(name, self.build_parameters[name].given_default)
+                    if fresh._follows_argument(path, name, [setting, previous]):
                         hidden[path] = name
-        return replace(rebuilt, name=self.name, hidden_arguments=hidden)
-
-    def _overridden_paths(self, arguments: Mapping[str, object]) -> list[str]:
-        """Return the paths whose settings give way to new arguments.
-
-        An argument of None passes no value on, and no argument reaches a unit that the user has replaced.
-        """
-        replaced = {edit.arguments[0] for edit in self.edits if edit.method == "replace"}
-        paths = []
-        for name, value in arguments.items():
-            parameter = self.build_parameters[name]
-            if parameter.overrides and parameter.read(value, self.name, name) is not None:
-                paths += [path for path in parameter.overrides if path.partition(".")[0] not in replaced]
-        return paths
+        return hidden
 
     def _follows_argument(self, path: str, name: str, other_values: list[object]) -> bool:
         """Return whether `build` gives the parameter at `path` another value when an argument takes another value."""
@@ -284,18 +294,18 @@ class Definition:
         for other in other_values:
             # The user's `build` may fail in any way on a value that the user never gave it. That shows nothing.
             with suppress(Exception):
-                if not self.origin.builder.define({**given, name: other})._holds(path, given[name]):
+                if not _holds(self.origin.builder.define({**given, name: other}).network(), path, given[name]):
                     return True
         return False
 
-    def _holds(self, path: str, value: object) -> bool:
-        """Return whether the plant has a parameter at `path`, with this value."""
-        network = self.network()
-        try:
-            owner, name, declared = network.parameter(path)
-            return bool(declared.read(value, owner, name) == getattr(network.equipment(owner), name))
-        except InputError:
-            return False
+
+def _holds(network: Network, path: str, value: object) -> bool:
+    """Return whether a plant has a parameter at `path`, with this value."""
+    try:
+        owner, name, declared = network.parameter(path)
+        return bool(declared.read(value, owner, name) == getattr(network.equipment(owner), name))
+    except InputError:
+        return False
 
 
 def _with_set_edit(edits: tuple[Edit, ...], settings: Mapping[str, object]) -> tuple[Edit, ...]:
