@@ -42,18 +42,12 @@ class DualBedGasifier(Composite, GasifierInterface):
         None,
         bounds=(0, 0.8),
     )
-    steam_ratio: Parameter[float | None] = number(
-        "", "Mass of steam per mass of dry fuel. Default: whatever arrives at `steam`", None, bounds=(0, 10)
-    )
+    steam_ratio: Parameter[float | None] = SteamBlownBed.steam_ratio
     air_ratio: Parameter[float] = number("", "Ratio of the riser's air to its stoichiometric air", 1.05, bounds=(1, 3))
-    loss: Parameter[float] = number("share", "Heat loss as a fraction of the fuel's HHV", 0.05, bounds=(0, 0.5))
-    methane: Parameter[float] = number(
-        "share", "Fraction of the fuel's carbon that bypasses the equilibrium as CH4", 0.0, bounds=(0, 0.3)
-    )
-    ethylene: Parameter[float] = number(
-        "share", "Fraction of the fuel's carbon that bypasses the equilibrium as C2H4", 0.0, bounds=(0, 0.2)
-    )
-    tar_yield: Parameter[float] = number("share", "Mass of tar per mass of dry ash-free fuel", 0.0, bounds=(0, 0.1))
+    loss: Parameter[float] = SteamBlownBed.loss
+    methane: Parameter[float] = SteamBlownBed.methane
+    ethylene: Parameter[float] = SteamBlownBed.ethylene
+    tar_yield: Parameter[float] = SteamBlownBed.tar_yield
 
     equivalence_ratio = Figure("", "Oxygen fed to the riser as a fraction of that needed to burn all the fuel")
     chemical_efficiency = Figure("share", "LHV of the product gas, without tar, as a fraction of the dry fuel's LHV")
